@@ -21,7 +21,7 @@ from fishlab.methods.integrated.marquardt import Solution, least_squares
 from fishlab.methods.integrated.model import Refittable
 from fishlab.methods.integrated.options import age_groups, starting_history
 from fishlab.methods.model import Observations
-from fishlab.methods.vpa.checks import check_positive, check_stock, check_whole
+from fishlab.methods.vpa.checks import check_cohorts, check_positive, check_whole
 from fishlab.methods.vpa.cohorts import catch_and_m
 from fishlab.methods.vpa.results import fleet_age_table, make_fit
 
@@ -88,7 +88,7 @@ def cagean(
         ``effort`` (with its residuals, and catchability) and ``search``. It supports the delta
         method and the bootstrap.
     """
-    check_stock(stock, "cagean", min_years=4, min_ages=3)
+    check_cohorts(stock, "cagean", min_years=4, min_ages=3)
     check_positive("effort_weight", effort_weight)
     check_whole("max_iterations", max_iterations, 0)
     fleets = split_catch(stock, "cagean", fisheries)

@@ -15,7 +15,7 @@ from fishlab.methods.integrated.cohorts import by_cohort, by_year
 from fishlab.methods.integrated.fleets import fleet_weights
 from fishlab.methods.integrated.marquardt import least_squares
 from fishlab.methods.integrated.options import age_groups, starting_history
-from fishlab.methods.vpa.checks import check_positive, check_stock, check_whole, listed
+from fishlab.methods.vpa.checks import check_cohorts, check_positive, check_whole, listed
 from fishlab.methods.vpa.cohorts import (
     LEAST_F,
     catch_and_m,
@@ -94,7 +94,7 @@ def colsis(
         A fit whose details are ``catchability``, the weighted ``sums_of_squares`` of each kind,
         and the ``estimated_numbers`` before any cell was filled in.
     """
-    check_stock(stock, "colsis", min_years=3)
+    check_cohorts(stock, "colsis", min_years=3)
     _check_options(process_weight, consistency_weight, scale, catch_time, max_iterations)
     indices = _usable_indices(stock)
     covered = _covered(indices)

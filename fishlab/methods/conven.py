@@ -5,7 +5,7 @@ import numpy as np
 from fishlab.data.stock import Stock
 from fishlab.methods.fit import Fit
 from fishlab.methods.tuning.iteration import settle
-from fishlab.methods.vpa.checks import check_stock, check_whole
+from fishlab.methods.vpa.checks import check_cohorts, check_whole
 from fishlab.methods.vpa.cohorts import LEAST_F, zero_catch_notes
 from fishlab.methods.vpa.results import make_fit
 
@@ -32,7 +32,7 @@ def conven(
         max_iterations: The most rounds.
     """
     check_whole("mean_years", mean_years)
-    check_stock(stock, "conven", min_years=mean_years + 1)
+    check_cohorts(stock, "conven", min_years=mean_years + 1)
     notes = zero_catch_notes(stock, "conven")
 
     def recent_mean(n: np.ndarray, f: np.ndarray) -> np.ndarray:

@@ -24,7 +24,7 @@ from fishlab.methods.integrated.marquardt import Solution, solve_equations
 from fishlab.methods.integrated.model import Refittable
 from fishlab.methods.integrated.options import age_groups, starting_history
 from fishlab.methods.model import Observations
-from fishlab.methods.vpa.checks import check_positive, check_stock, check_whole, listed
+from fishlab.methods.vpa.checks import check_cohorts, check_positive, check_whole, listed
 from fishlab.methods.vpa.cohorts import catch_and_m
 from fishlab.methods.vpa.results import fleet_age_table, make_fit
 
@@ -83,7 +83,7 @@ def glm(
         A fit whose residuals are of log catch by fleet, and whose details are ``catchability``
         and ``effort``. It supports the delta method and the bootstrap.
     """
-    check_stock(stock, "glm", min_years=4, min_ages=3)
+    check_cohorts(stock, "glm", min_years=4, min_ages=3)
     check_positive("effort_weight", effort_weight)
     check_whole("max_iterations", max_iterations)
     fleets = split_catch(stock, "glm", fisheries)

@@ -12,7 +12,7 @@ from fishlab.data.stock import Stock
 from fishlab.methods.fit import Fit
 from fishlab.methods.tuning.fleets import usable_series
 from fishlab.methods.tuning.iteration import fill_untuned, settle
-from fishlab.methods.vpa.checks import check_stock, check_whole
+from fishlab.methods.vpa.checks import check_cohorts, check_whole
 from fishlab.methods.vpa.cohorts import catch_and_m, zero_catch_notes
 from fishlab.methods.vpa.indices import prepare_indices
 from fishlab.methods.vpa.results import fleet_age_table, make_fit, residual_table
@@ -83,7 +83,7 @@ class _Regressions:
     def __init__(self, stock: Stock, method: str, years: int, skip_years: int) -> None:
         check_whole("skip_years", skip_years, 0)
         check_whole("years", years, skip_years + 3)
-        check_stock(stock, method, min_years=skip_years + 3)
+        check_cohorts(stock, method, min_years=skip_years + 3)
         self.stock, self.indices = stock, prepare_indices(stock, method)
         back = np.arange(len(stock.years))[::-1, None]
         used = self.indices.used & (back < years) & (back >= skip_years)

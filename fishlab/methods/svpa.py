@@ -16,7 +16,7 @@ from fishlab.methods.integrated.cohorts import (
     log_mean_survival,
 )
 from fishlab.methods.integrated.marquardt import solve_equations
-from fishlab.methods.vpa.checks import check_positive, check_stock, check_whole, listed
+from fishlab.methods.vpa.checks import check_cohorts, check_positive, check_whole, listed
 from fishlab.methods.vpa.cohorts import (
     back_calculate,
     catch_and_m,
@@ -73,7 +73,7 @@ def svpa(
         A fit whose residuals are those of the log catch ratios, by the earlier year and age, and
         whose details are ``separable_f`` and ``selectivity``.
     """
-    check_stock(stock, "svpa", min_years=3, min_ages=3)
+    check_cohorts(stock, "svpa", min_years=3, min_ages=3)
     check_whole("max_iterations", max_iterations)
     notes = zero_catch_notes(stock, "svpa")
     catch, m = catch_and_m(stock)

@@ -16,7 +16,7 @@ from fishlab.methods.adapt.series import CATCH, Block, catch_block, index_blocks
 from fishlab.methods.adapt.solve import solve
 from fishlab.methods.adapt.weighting import ByCell
 from fishlab.methods.fit import Fit
-from fishlab.methods.vpa.checks import check_positive, check_stock, check_whole, listed
+from fishlab.methods.vpa.checks import check_cohorts, check_positive, check_whole, listed
 
 
 def adapt(
@@ -84,7 +84,7 @@ def adapt(
         The fit. Its ``details`` are ``survivors`` (with CVs), the ``covariance`` of their logs,
         ``catchability`` (in the last year) and ``objective``.
     """
-    check_stock(stock, "adapt", min_years=3)
+    check_cohorts(stock, "adapt", min_years=3)
     _check_choice("oldest_rule", oldest_rule, ("mean", "weighted", "heinke", "estimate"))
     _check_choice("plus_group", plus_group, ("backward", "forward"))
     _check_choice("exact", exact, (True, False))

@@ -10,7 +10,7 @@ from fishlab.data.stock import Stock
 from fishlab.errors import DataError
 from fishlab.methods.fit import Fit
 from fishlab.methods.surviv.survey import MOST_F, SurveyAnalysis
-from fishlab.methods.vpa.checks import check_positive, check_stock, check_whole, listed
+from fishlab.methods.vpa.checks import check_cohorts, check_positive, check_whole, listed
 from fishlab.methods.vpa.cohorts import catch_and_m
 from fishlab.methods.vpa.indices import Indices, prepare_indices
 from fishlab.methods.vpa.results import fleet_age_table, make_fit, residual_table
@@ -59,7 +59,7 @@ def surviv(
         the residual ``sd``) and ``survivors`` (by age in the last year: the ``survivors`` at its
         end, their ``se`` and ``cv``).
     """
-    check_stock(stock, "surviv", min_years=3, min_ages=_FEWEST_AGES)
+    check_cohorts(stock, "surviv", min_years=3, min_ages=_FEWEST_AGES)
     _check_options(stock, plateau_age, block_age, skip_years, combine)
     check_positive("tolerance", tolerance)
     check_whole("max_iterations", max_iterations)

@@ -13,7 +13,7 @@ from fishlab.methods.integrated.model import Estimated
 from fishlab.methods.tser.kalman import Pass, smooth, smoothed_covariance
 from fishlab.methods.tser.setup import Problem, set_up
 from fishlab.methods.tser.system import compiled_scoring
-from fishlab.methods.vpa.checks import check_stock, check_whole
+from fishlab.methods.vpa.checks import check_cohorts, check_whole
 from fishlab.methods.vpa.cohorts import catch_and_m, zero_catch_notes
 from fishlab.methods.vpa.indices import Indices, prepare_indices
 from fishlab.methods.vpa.results import make_fit
@@ -61,7 +61,7 @@ def tser1(
         variance, and whose details are ``parameters``, their ``covariance``, and ``search``. It
         supports the delta method, which counts both the smoother's error and the parameters'.
     """
-    check_stock(stock, "tser1", min_years=MIN_YEARS, min_ages=4)
+    check_cohorts(stock, "tser1", min_years=MIN_YEARS, min_ages=4)
     zero = set() if trend else {"trend"}
     problem = set_up(
         stock, None, plateau_age=plateau_age, recruitment_index=recruitment_index, zero=zero
@@ -99,7 +99,7 @@ def tser2(
     Returns:
         A fit like that of `tser1`.
     """
-    check_stock(stock, "tser2", min_years=MIN_YEARS, min_ages=4)
+    check_cohorts(stock, "tser2", min_years=MIN_YEARS, min_ages=4)
     index = _one_index(stock, fleet)
     zero = {
         name for name, on in (("trend", trend), ("var_q_lasting", catchability_drift)) if not on

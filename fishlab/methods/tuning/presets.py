@@ -10,7 +10,7 @@ from fishlab.methods.fit import Fit
 from fishlab.methods.tuning.engine import Engine, Settings
 from fishlab.methods.tuning.fleets import with_trend
 from fishlab.methods.tuning.iteration import settle
-from fishlab.methods.vpa.checks import check_stock, listed
+from fishlab.methods.vpa.checks import check_cohorts, listed
 from fishlab.methods.vpa.cohorts import zero_catch_notes
 from fishlab.methods.vpa.indices import prepare_indices
 from fishlab.methods.vpa.results import make_fit
@@ -66,7 +66,7 @@ def tune(
         the fleet's own estimate ``f``, and its ``share`` of the weight.
     """
     method = "ad hoc tuning"
-    check_stock(stock, method, min_years=4)
+    check_cohorts(stock, method, min_years=4)
     settings = Settings(
         transform, trend_against, taper_years, taper_peak, weighting, shrink, min_se
     )

@@ -10,7 +10,7 @@ from fishlab.data.stock import BIOLOGY, Stock
 from fishlab.errors import DataError
 
 
-def check_stock(stock: Stock, method: str, *, min_years: int = 2, min_ages: int = 2) -> None:
+def check_cohorts(stock: Stock, method: str, *, min_years: int = 2, min_ages: int = 2) -> None:
     """Refuse a stock whose cohorts cannot be followed through its catch at age.
 
     Args:

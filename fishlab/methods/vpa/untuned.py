@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from fishlab.data.stock import Stock
 from fishlab.errors import DataError
 from fishlab.methods.fit import Fit
-from fishlab.methods.vpa.checks import check_positive, check_stock, check_whole
+from fishlab.methods.vpa.checks import check_cohorts, check_positive, check_whole
 from fishlab.methods.vpa.cohorts import back_calculate, catch_and_m, zero_catch_notes
 from fishlab.methods.vpa.results import make_fit
 
@@ -33,7 +33,7 @@ def vpa(
         oldest_ages: How many ages are in that mean.
         exact: Solve the catch equation. If false, use Pope's approximation.
     """
-    check_stock(stock, "vpa")
+    check_cohorts(stock, "vpa")
     check_whole("oldest_ages", oldest_ages)
     notes = zero_catch_notes(stock, "vpa")
     n, f = back_calculate(

@@ -5,7 +5,7 @@ import pandas as pd
 
 from fishlab.data.stock import Stock
 from fishlab.methods.fit import Fit
-from fishlab.methods.vpa.checks import check_stock, listed
+from fishlab.methods.vpa.checks import check_cohorts, listed
 from fishlab.methods.vpa.cohorts import catch_and_m
 from fishlab.methods.vpa.fixed_point import Solution, solve
 from fishlab.methods.vpa.indices import prepare_indices
@@ -80,7 +80,7 @@ def xsa(
         - ``estimates``: every estimate of each cohort's ``survivors``, with its ``source``,
           ``weight`` and ``share``.
     """
-    check_stock(stock, "xsa")
+    check_cohorts(stock, "xsa")
     settings = Settings(
         shrink_se=shrink_se,
         shrink_years=shrink_years,
