@@ -72,20 +72,17 @@ class Ridge:
         """Quantiles of K under the given `weights`."""
         return np.interp(np.asarray(probabilities), self.cdf(weights), CAPACITY)
 
-    def profile(
-        self, census: float, *, prior_mean: float | None = None, level: float = 0.95
-    ) -> np.ndarray:
-        """The profile-likelihood interval for K: lower limit, best value, upper limit.
+    def profile(self, census: float, *, prior_mean: float | None = None) -> np.ndarray:
+        """The 95% profile-likelihood interval for K: lower limit, best value, upper limit.
 
         Args:
             census: The estimate of the 1993 stock.
             prior_mean: If given, MSYR's gamma density counts as the likelihood of other data.
                 If not, every MSYR from 0 to 0.1 fits the census exactly, and no K is best (NaN).
-            level: The confidence level, by the chi-squared rule.
         """
         _check(census, PRIOR_MEAN if prior_mean is None else prior_mean)
         spent = np.zeros_like(_FINE) if prior_mean is None else _prior_deviance(_FINE, prior_mean)
-        left = chi2.ppf(level, 1) - spent
+        left = chi2.ppf(0.95, 1) - spent
         # K rises with the stock, so at each MSYR its extremes spend all the deviance that is left.
         msyr, reach = _FINE[left >= 0], CENSUS_SD * np.sqrt(left[left >= 0])
         lower, upper = (

@@ -19,7 +19,7 @@ from fishlab.studies.poole1997.whales import (
     carrying_capacity,
     trajectory,
 )
-from fishlab.uncertainty.conditional import conditional_bootstrap
+from fishlab.uncertainty.checks import check_count
 
 LIMITS = ["lower", "middle", "upper"]
 MONTE_CARLO = "extended Monte Carlo"
@@ -37,25 +37,16 @@ def extended_method(
 ) -> pd.DataFrame:
     """The extended method, run independently on each census: K's point estimate and quantiles.
 
-    `prior_shift` multiplies every MSYR that the analyst believes in. A draw that fails for one
-    census is left out for all, and counted in ``failed``.
+    `prior_shift` multiplies every MSYR that the analyst believes in. A draw that gives no K, such
+    as a negative census, is left out of its own interval and counted in ``failed``.
     """
     census = np.atleast_1d(np.asarray(censuses, dtype=float))
-
-    def estimator(census: np.ndarray, msyr: np.ndarray) -> dict[str, np.ndarray]:
-        return {f"K{i}": k for i, k in enumerate(carrying_capacity(census, msyr, catches).T)}
-
-    result = conditional_bootstrap(
-        estimator,
-        census,
-        prior=lambda n, rng: rng.gamma(PRIOR_SHAPE, prior_shift / PRIOR_RATE, (n, len(census))),
-        likely=np.full(len(census), prior_shift * LIKELY_MSYR),
-        resample=lambda n, rng: rng.normal(census, census_sd, (n, len(census))),
-        draws=draws,
-        rng=rng,
-    )
-    limits = result.quantile(TAILS).set_axis(LIMITS, axis="columns")
-    return limits.assign(estimate=result.estimate, failed=result.failed).reset_index(drop=True)
+    shape = check_count("draws", draws, 2), len(census)
+    msyr = rng.gamma(PRIOR_SHAPE, prior_shift / PRIOR_RATE, shape)
+    k = pd.DataFrame(carrying_capacity(rng.normal(census, census_sd, shape), msyr, catches))
+    limits = k.quantile(list(TAILS)).T.set_axis(LIMITS, axis="columns")
+    estimate = carrying_capacity(census, prior_shift * LIKELY_MSYR, catches)
+    return limits.assign(estimate=estimate, failed=k.isna().sum())
 
 
 def _design() -> pd.DataFrame:

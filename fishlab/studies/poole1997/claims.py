@@ -22,7 +22,7 @@ def claims(run: Replication) -> Iterator[Claim]:
     yield _cusp(run)
     yield from _noted(run, [*_three_sets(run), *_sensitivity(run)])
     yield from _regression(run)
-    yield from _noted(run, [_standard_methods(run)])
+    yield from _noted(run, _standard_methods(run))
 
 
 def _noted(run: Replication, about_whales: Iterable[Claim]) -> Iterator[Claim]:
@@ -151,20 +151,26 @@ def _regression(run: Replication) -> Iterator[Claim]:
     )
 
 
-def _standard_methods(run: Replication) -> Claim:
-    """Decided by the methods that share the prior: the census alone excludes almost nothing."""
+def _standard_methods(run: Replication) -> Iterator[Claim]:
+    """The paper shows neither method. We put each to the test that it sets the extended one."""
     scores = summaries.census_coverage(run).groupby("method")
     worst, width = scores["coverage"].min(), scores["width"].mean()
-    bayes, profile, alone = "Bayes, flat in K", "profile, with prior", "profile, census only"
+    bayes, classical = "Bayes, flat in K", "profile, census only"
     trials = run.settings["new_censuses"]["trials"]
     enough = 100 * binom.ppf(0.001, trials, 0.95) / trials
-    return Claim(
-        "A fully Bayesian or classical analysis would be reliable for the bowheads (section "
-        "4). We put them to the paper's own test: 95% coverage of each of its three true Ks.",
-        f"Over new censuses, the worst coverage is {worst[MONTE_CARLO]:.0f}% for the extended "
-        f"method, {worst[bayes]:.0f}% for Bayes with a flat prior on K, and {worst[profile]:.0f}% "
-        "for a profile likelihood given the same prior for MSYR. A profile that lets MSYR be "
-        f"anything from 0 to 0.1 covers {worst[alone]:.0f}%, but is {width[alone]:,.0f} whales "
-        "wide.",
-        max(worst[bayes], worst[profile]) >= enough,
+    test = "(section 4). We take that to mean 95% coverage of each of the paper's three true Ks."
+    yield Claim(
+        f"A fully Bayesian analysis would be reliable for the bowheads {test}",
+        f"Over new censuses, the worst coverage is {worst[bayes]:.0f}% with a flat prior on K, "
+        f"against {worst[MONTE_CARLO]:.0f}% for the extended method. The test is a hard one: Bayes "
+        "promises 95% on average over its prior, and two of the three truths lie at its edges.",
+        worst[bayes] >= enough,
+    )
+    yield Claim(
+        f"A classical analysis would be reliable for the bowheads {test}",
+        "A profile likelihood that lets MSYR be anything from 0 to 0.1 has a worst coverage of "
+        f"{worst[classical]:.0f}%. But one census excludes very little: the interval is "
+        f"{width[classical]:,.0f} whales wide, against {width[MONTE_CARLO]:,.0f} for the extended "
+        "method.",
+        worst[classical] >= enough,
     )

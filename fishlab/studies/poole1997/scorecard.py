@@ -15,9 +15,11 @@ from fishlab.studies.replication import Replication
 from fishlab.studies.scorecard import Cell, Score, deterministic, monte_carlo, not_comparable
 
 _ROUNDING = "half the last printed digit"
+_ONE_SAMPLE = "The paper's value is from one sample; ours is the mean of many."
 _WHY_ESTIMATE = (
-    "Our K returns the census to within a whale. The likeliest causes are a coarser search for K "
-    "in the paper, and its unprinted catches."
+    "Our K returns the census to within a whale. The paper's unprinted catches cannot explain the "
+    "gap, since at this MSYR we match the K of its Table 2 to within a whale. The likeliest cause "
+    "is a coarser search for K in the paper."
 )
 _WHY_QUANTILE = (
     "Every quantile of K must rise with the census, yet the paper's 2.5% quantile falls from "
@@ -55,21 +57,19 @@ def _one_draw(cell: Cell, printed: float, ours: pd.Series, digit: float, note: s
 
 def _table1(run: Replication) -> Iterator[Score]:
     ours = run.experiments["variance"].groupby(["mu0", "tau0_sq"])
-    note = "The paper's value is from one sample; ours is the mean of many."
     for (mu0, tau0_sq), row in published.read_table(1).set_index(["mu0", "tau0_sq"]).iterrows():
         for column, name in ESTIMATORS.items():
             cell = "Table 1", f"prior mean {mu0}, variance {tau0_sq}", name
-            yield _one_draw(cell, row[column], ours.get_group((mu0, tau0_sq))[column], 0.1, note)
+            values = ours.get_group((mu0, tau0_sq))[column]
+            yield _one_draw(cell, row[column], values, 0.1, _ONE_SAMPLE)
 
 
 def _section_3_2(run: Replication) -> Iterator[Score]:
     table = "Section 3.2"
     fresh, ours = (summaries.uniform_intervals(run, each) for each in ("fresh", "paper's"))
-    note = "The paper's value is from one sample; ours is the mean of many."
     for name, printed in {"theta": published.THETA_HAT, "gamma": published.GAMMA_HAT}.items():
-        yield _one_draw(
-            (table, "estimate", name), printed, fresh[f"{name}_hat", "prior"], 0.01, note
-        )
+        values = fresh[f"{name}_hat", "prior"]
+        yield _one_draw((table, "estimate", name), printed, values, 0.01, _ONE_SAMPLE)
 
     note = "On samples with the paper's extremes. It gives no number of draws: 1,000 is assumed."
     unprinted = "Depends on the 98 unprinted values between the extremes. Ours redraws them."
@@ -84,15 +84,13 @@ def _section_3_2(run: Replication) -> Iterator[Score]:
                 yield _one_draw(cell, printed, values, 0.01, note)
 
     width = ours["width", "prior"]
-    cell, ratio = (
-        (table, "prior", "width over the plug-in's"),
-        width / ours["width", "plug-in posterior"],
-    )
-    yield _one_draw(cell, published.TIMES_SECOND_INTERVAL, ratio, 1, note)
-    ratio = width / (2 * ours["theta_hat", "prior"] * ours["gamma_hat", "prior"])
-    yield _one_draw(
-        (table, "prior", "width over the range"), published.TIMES_RANGE, ratio, 0.1, note
-    )
+    sample_range = 2 * ours["theta_hat", "prior"] * ours["gamma_hat", "prior"]
+    for name, other, times, digit in (
+        ("plug-in's", ours["width", "plug-in posterior"], published.TIMES_SECOND_INTERVAL, 1),
+        ("range", sample_range, published.TIMES_RANGE, 0.1),
+    ):
+        cell = table, "prior", f"width over the {name}"
+        yield _one_draw(cell, times, width / other, digit, note)
 
 
 def _table2(run: Replication) -> Iterator[Score]:

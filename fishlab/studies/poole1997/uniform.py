@@ -10,10 +10,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from fishlab.running.trials import Trial
 from fishlab.studies.poole1997.published import GAMMA_HAT, THETA_HAT
-from fishlab.uncertainty.conditional import conditional_bootstrap
+from fishlab.uncertainty.conditional import Sampler, conditional_bootstrap
 from fishlab.uncertainty.result import Uncertainty
 
 THETA, GAMMA, SIZE, PRIOR_TOP = 4.0, 4.0, 100, 8.0
@@ -67,7 +68,12 @@ def cusp_method(x: np.ndarray, a: float, draws: int, rng: np.random.Generator) -
 
 
 def _bootstrap(
-    x: np.ndarray, power: int, prior: Any, likely: Any, draws: int, rng: np.random.Generator
+    x: np.ndarray,
+    power: int,
+    prior: Sampler,
+    likely: ArrayLike,
+    draws: int,
+    rng: np.random.Generator,
 ) -> Uncertainty:
     return conditional_bootstrap(
         lambda ends, gamma: {"theta": (ends[:, 1] - ends[:, 0]) / (2 * gamma**power)},

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -8,8 +9,10 @@ from scipy.optimize import minimize_scalar
 from fishlab import DataError
 from fishlab.studies.poole1997 import catches
 from fishlab.studies.poole1997.alternatives import TAILS, ridge
+from fishlab.studies.poole1997.bowhead import LIMITS, extended_method
 from fishlab.studies.poole1997.published import read_table
 from fishlab.studies.poole1997.whales import carrying_capacity, trajectory
+from fishlab.uncertainty.conditional import conditional_bootstrap
 
 CATCHES = catches.decade_catches().tolist()
 PRIOR = stats.gamma(8.2, scale=1 / 372.7)
@@ -63,6 +66,33 @@ def test_a_damaged_record_is_refused(tmp_path, monkeypatch, content, message):
     monkeypatch.setattr(catches, "find_data", lambda name: tmp_path)
     with pytest.raises(DataError, match=message):
         catches.load_catches()
+
+
+def test_the_extended_method_is_the_general_one_applied_to_a_census():
+    ours = extended_method(8733, CATCHES, draws=200, rng=np.random.default_rng(1)).iloc[0]
+    general = conditional_bootstrap(
+        lambda census, msyr: {"K": carrying_capacity(census, msyr, CATCHES)},
+        8733,
+        prior=lambda n, rng: rng.gamma(8.2, 1 / 372.7, n),
+        likely=0.02,
+        resample=lambda n, rng: rng.normal(8733, 626, n),
+        draws=200,
+        rng=1,
+    )
+    np.testing.assert_allclose(ours[LIMITS], np.quantile(general.draws["K"], TAILS))
+    assert ours["estimate"] == pytest.approx(general.estimate["K"])
+
+
+def test_failed_draws_of_one_census_do_not_touch_the_others():
+    def second_to(census):
+        return extended_method([census, 8733], CATCHES, draws=400, rng=np.random.default_rng(1))
+
+    sound, half_negative, hopeless = map(second_to, (8733, 1, -9000))
+    assert half_negative["failed"][0] == pytest.approx(200, abs=40)
+    assert hopeless["failed"].tolist() == [400, 0]
+    assert hopeless.loc[0, LIMITS].isna().all()
+    for other in (half_negative, hopeless):
+        pd.testing.assert_series_equal(other.loc[1], sound.loc[1])
 
 
 def even_draws(power):

@@ -72,9 +72,21 @@ def test_wrong_results_change_the_verdicts_and_claims(stored):
     assert [claim[:16] for claim in changed] == ["With a low MSYR,", "This could doubl"]
 
 
+def test_each_standard_method_is_judged_on_its_own_intervals(stored):
+    def verdicts(failing):
+        rows = stored.experiments["new_censuses"]
+        rows = rows.assign(lower=0.0, upper=np.where(rows["method"] == failing, 12_000.0, 40_000.0))
+        claims = replace(stored, experiments={**stored.experiments, "new_censuses": rows}).claims
+        return claims["holds"].tail(2).tolist()
+
+    assert verdicts("Bayes, flat in K") == [False, True]
+    assert verdicts("profile, census only") == [True, False]
+    assert verdicts("profile, with prior") == [True, True]  # neither Bayesian nor classical
+
+
 def test_a_small_run_on_the_stand_in_scores_everything_and_says_what_it_used(stored, monkeypatch):
     monkeypatch.setattr(catches, "find_data", lambda name: None)
     run = fishlab.replicate("poole1997", trials=2, draws=100)
     assert (len(run.scorecard), len(run.claims)) == (len(stored.scorecard), len(stored.claims))
     assert run.scorecard.query("column == 'median'")["note"].str.contains("decade totals").all()
-    assert run.claims["evidence"].str.contains("decade totals").sum() == 6
+    assert run.claims["evidence"].str.contains("decade totals").sum() == 7
