@@ -3,54 +3,50 @@
 import altair as alt
 import pandas as pd
 
-from fishlab.charts.theme import COLOURS, GREY
+from fishlab.charts.theme import BLUE, GREY, ORANGE
 
 _K = "Whales before whaling, K"
 
 
-def _bars(
-    base: alt.Chart, limits: tuple[float, float], y: alt.Y, colour: alt.Color
-) -> list[alt.Chart]:
+def _bars(base: alt.Chart, limits: tuple[float, float]) -> tuple[alt.Chart, alt.Chart]:
+    """A bar from ``lower`` to ``upper``, and a point at ``middle``."""
     scale, axis = alt.Scale(domain=list(limits), nice=False), alt.Axis(tickCount=5, format=",d")
-    base = base.encode(y, colour)
-    return [
-        base.mark_rule(strokeWidth=3, clip=True).encode(
-            alt.X("lower:Q", title=_K, scale=scale, axis=axis), alt.X2("upper:Q")
-        ),
-        base.mark_circle(size=70, opacity=1).encode(alt.X("middle:Q")),
-    ]
+    bars = base.mark_rule(strokeWidth=3, clip=True, color=BLUE).encode(
+        alt.X("lower:Q", title=_K, scale=scale, axis=axis), alt.X2("upper:Q")
+    )
+    return bars, base.mark_point(filled=True, size=70, opacity=1).encode(alt.X("middle:Q"))
 
 
 def answers_chart(answers: pd.DataFrame, *, title: str) -> alt.LayerChart:
     """A bar for each method (the index), from ``lower`` to ``upper`` with a dot at ``middle``."""
-    names = list(answers.index)
-    base = alt.Chart(answers.round().rename_axis("method").reset_index())
-    y = alt.Y("method:N", title="Method", sort=names)
-    colour = alt.Color("method:N", scale=alt.Scale(domain=names, range=list(COLOURS)), legend=None)
-    return alt.LayerChart(layer=_bars(base, (5000, 36000), y, colour)).properties(
+    data = answers.round().rename_axis("method").reset_index()
+    base = alt.Chart(data).encode(alt.Y("method:N", title="Method", sort=list(answers.index)))
+    return alt.LayerChart(layer=list(_bars(base, (5000, 36000)))).properties(
         title=title,
-        height=34 * len(names),
+        height=34 * len(answers),
         description="Each method's 95% interval for K, as a bar with a dot at its central value.",
     )
 
 
 def table3_chart(paper: pd.DataFrame, ours: pd.DataFrame) -> alt.LayerChart:
     """Two tables of ``lower``, ``middle`` and ``upper``, indexed by true ``k`` and ``census``."""
-    data = pd.concat({"paper": paper, "ours": ours}, names=["source"]).round().reset_index()
+    data = pd.concat({"the paper's": paper, "ours": ours}, names=["source"]).round().reset_index()
     sets = pd.factorize(data["k"])[0] + 1
     data["row"] = [f"Set {s}: {c:,.0f}" for s, c in zip(sets, data["census"], strict=True)]
     base = alt.Chart(data[["source", "row", "k", "lower", "middle", "upper"]])
     y = alt.Y("row:N", title="True stock, and census", sort=list(data["row"].unique()))
-    sources = ["paper", "ours"]
-    colour = alt.Color("source:N", title=None, scale=alt.Scale(domain=sources))
+    sources = list(data["source"].unique())
     offset = alt.YOffset("source:N", sort=sources, scale=alt.Scale(paddingOuter=0.8))
-    bars = [each.encode(offset) for each in _bars(base, (10000, 21000), y, colour)]
+    colour = alt.Color("source:N", title=None).scale(domain=sources, range=[ORANGE, BLUE])
+    shape = alt.Shape("source:N", title=None).scale(domain=sources, range=["square", "circle"])
+    bars, medians = _bars(base.encode(y, offset, colour), (10000, 21000))
     truth = base.mark_point(shape="diamond", filled=True, size=150, color=GREY).encode(
         alt.X("k:Q"), y
     )
-    return alt.LayerChart(layer=[*bars, truth]).properties(
+    return alt.LayerChart(layer=[bars, medians.encode(shape), truth]).properties(
         title=alt.Title(
-            "Nine data sets, one answer", subtitle="95% intervals; diamonds are the true K"
+            "Nine data sets, one answer",
+            subtitle=["95% intervals and medians", "Diamonds are the true K"],
         ),
         height=320,
         description="The paper's nine intervals for K and ours nearly coincide, and barely move "

@@ -2,14 +2,19 @@
 
 import math
 from collections.abc import Mapping
+from itertools import cycle
 from typing import Any
 
 import altair as alt
 import pandas as pd
 
-from fishlab.charts.theme import BLUE, GREY, ORANGE, SKY
+from fishlab.charts.theme import BLUE, COLOURS, GREY, ORANGE, SKY
 
 Limits = tuple[float, float]
+
+# So that colour is never the only difference between two lines. Even dashes are the truth's.
+_DASHES = ([1, 0], [12, 3], [2, 2], [9, 3, 2, 3], [9, 2, 2, 2, 2, 2])
+_TRUTH_DASH = [5, 5]
 
 
 def _x_axis(index: pd.Index) -> alt.X:
@@ -45,6 +50,7 @@ def curves(
     log: bool = False,
     points: bool = False,
     marks: Mapping[str, float] | None = None,
+    truth: str | None = None,
 ) -> alt.LayerChart:
     """A line for each column against the index, whose name is the title of the x axis.
 
@@ -58,29 +64,44 @@ def curves(
         log: Whether the y axis is logarithmic.
         points: Whether to mark each value.
         marks: Labelled upright lines. Those that are NaN or off the chart are left out.
+        truth: The column that is the truth, or another yardstick. It is grey and dashed.
     """
     wide = pd.DataFrame(frame).rename(columns=str)
     scale: dict[str, Any] = {"type": "log" if log else "linear"}
     if limits is not None:
         scale["domain"] = list(limits)
-    fits_a_phone = sum(len(name) + 4 for name in wide.columns) <= 45
-    legend = alt.Legend(title=None, columns=0 if fits_a_phone else 1)
     lines = (
         alt.Chart(_long(wide))
         .mark_line(clip=True, point=points)
         .encode(
             _x_axis(wide.index),
             alt.Y("y:Q", title=y, scale=alt.Scale(**scale), axis=alt.Axis(tickCount=6)),
-            alt.Color(
-                "s:N",
-                scale=alt.Scale(domain=list(wide.columns)),
-                legend=legend if wide.shape[1] > 1 else None,
-            ),
+            *_line_styles(list(wide.columns), truth),
         )
     )
     shown = {k: float(x) for k, x in (marks or {}).items() if wide.index[0] <= x <= wide.index[-1]}
     return alt.LayerChart(layer=[lines, *_uprights(shown, wide.index)]).properties(
         title=alt.Title(title, subtitle=subtitle) if subtitle else title, description=description
+    )
+
+
+def _line_styles(names: list[str], truth: str | None) -> tuple[alt.Color, alt.StrokeDash]:
+    """A colour and a dash for each line, with one legend for both."""
+    styles = zip(cycle(COLOURS), cycle(_DASHES))
+    chosen = [(GREY, _TRUTH_DASH) if name == truth else next(styles) for name in names]
+    colours, dashes = map(list, zip(*chosen, strict=True))
+    fits_a_phone = sum(len(name) + 6 for name in names) <= 45
+    key = alt.Legend(
+        title=None,
+        columns=0 if fits_a_phone else 1,
+        symbolType="stroke",
+        symbolSize=600,
+        symbolStrokeWidth=2,
+    )
+    legend = key if len(names) > 1 else None
+    return (
+        alt.Color("s:N", scale=alt.Scale(domain=names, range=colours), legend=legend),
+        alt.StrokeDash("s:N", scale=alt.Scale(domain=names, range=dashes), legend=legend),
     )
 
 
