@@ -1,6 +1,6 @@
 """The conclusions of Magnusson et al. (2013), each decided from a run."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING
 
 import pandas as pd
@@ -12,89 +12,120 @@ if TYPE_CHECKING:
     from fishlab.studies.replication import Replication
 
 THREE = ["Delta", "Bootstrap", "MCMC"]
+LEVELS = (50, 75, 90, 95)
 NOTICEABLE = 3  # points of coverage: the paper calls 1.6 marginal and 5.5 noticeable
+APPROPRIATE = 10  # points from the stated level: the paper calls 7.3 an appropriate width
 
 
 def claims(run: "Replication") -> Iterator[Claim]:
     """Coverage is at the 90% level, in per cent, unless the evidence says otherwise."""
     rows = results.intervals(run)
-    table = results.coverage_table(rows)
-    yield from _ranking(rows, table)
-    yield from _reference_points(table.drop("Average"))
-    yield from _causes(run)
+    tables = {level: results.coverage_table(rows, level / 100) for level in LEVELS}
+    yield _too_narrow(rows, tables)
+    yield from comparisons(tables)
+    yield _scenarios(rows, tables[90])
+    yield from _estimates(run.experiments["delta"])
+    yield from _cures(run)
+
+
+def comparisons(tables: Mapping[int, pd.DataFrame]) -> Iterator[Claim]:
+    """The claims that follow from Table S4, by level. Nearer to the stated level is better."""
+    yield from _ranking(tables[90])
+    yield from _reference_points(tables[90].drop("Average"))
+    msy = pd.DataFrame({level: table.loc["MSY"] for level, table in tables.items()})
+    miss = (msy - list(tables)).abs().max(axis=1)
+    for method, name in {"Delta": "The delta method", "MCMC": "MCMC"}.items():
+        yield Claim(
+            f"{name} gives intervals of appropriate width for MSY, at every level.",
+            "Coverage is " + ", ".join(f"{x:.1f} at {y}%" for y, x in msy.loc[method].items()),
+            bool(miss[method] < APPROPRIATE),
+        )
 
 
 def _listed(values: pd.Series, form: str = ".1f") -> str:
-    return ", ".join(f"{name} {value:{form}}" for name, value in values.items())
+    named = values.rename(results.LABELS)
+    return ", ".join(f"{name} {value:{form}}" for name, value in named.items())
 
 
-def _best_average(rows: pd.DataFrame, level: int) -> tuple[float, float]:
-    hits = results.with_hits(rows, level / 100).groupby(["trial", "method"])["hit"].mean()
-    each = hits.unstack()
-    best = each[each.mean().idxmax()].dropna().to_numpy(float)
-    return best.mean(), 2 * best.std() / len(best) ** 0.5
-
-
-def _ranking(rows: pd.DataFrame, table: pd.DataFrame) -> Iterator[Claim]:
-    mean, worst = table.loc["Average"], table.drop("Average")[THREE].min()
-    best = {level: _best_average(rows, level) for level in (50, 75, 90, 95)}
-    yield Claim(
+def _too_narrow(rows: pd.DataFrame, tables: Mapping[int, pd.DataFrame]) -> Claim:
+    highest = {}
+    for level, table in tables.items():
+        method = table.loc["Average"].idxmax()
+        hits = results.with_hits(rows[rows.method == method], level / 100)
+        highest[level] = table.loc["Average"].max(), 2 * hits.groupby("trial").hit.mean().sem()
+    return Claim(
         "Every method's intervals are too narrow, at every level.",
-        "The best method's average, with two standard errors, is "
-        + ", ".join(f"{x:.1f} ± {error:.1f} at {level}%" for level, (x, error) in best.items()),
-        all(x + error < level for level, (x, error) in best.items()),
+        "The highest average of any method, with two standard errors, is "
+        + ", ".join(f"{x:.1f} ± {error:.1f} at {level}%" for level, (x, error) in highest.items()),
+        all(x + error < level for level, (x, error) in highest.items()),
     )
+
+
+def _ranking(table: pd.DataFrame) -> Iterator[Claim]:
+    mean, misses = table.loc["Average"], (table - 90).abs()
+    miss, worst = misses.loc["Average"], misses.drop("Average")[THREE].max()
+    leaders = miss[["Delta", "MCMC"]].max()
     yield Claim(
         "The delta method and MCMC do better than the bootstrap.",
         f"Average coverage: {_listed(mean[THREE])}",
-        bool(mean[["Delta", "MCMC"]].min() > mean.Bootstrap + NOTICEABLE),
+        bool(leaders + NOTICEABLE < miss.Bootstrap),
+    )
+    yield Claim(
+        "On average, the delta method and MCMC do about equally well.",
+        f"Average coverage: {_listed(mean[['Delta', 'MCMC']])}",
+        bool(abs(miss.Delta - miss.MCMC) < NOTICEABLE),
     )
     yield Claim(
         "MCMC has the best worst case.",
-        f"Lowest coverage of any reference point: {_listed(worst)}",
-        worst.idxmax() == "MCMC",
+        f"Furthest from 90 of any reference point: {_listed(worst)}",
+        worst.idxmin() == "MCMC",
     )
     yield Claim(
         "Bias correction improves the bootstrap, but not enough to catch up.",
         f"Average coverage: {_listed(mean)}",
-        bool(mean.Raw < mean.Bootstrap < mean[["Delta", "MCMC"]].min()),
+        bool(miss.Raw > miss.Bootstrap > leaders),
     )
-    shift = (results.leave_one_out(rows) - mean).abs().max()
+
+
+def _reference_points(table: pd.DataFrame) -> Iterator[Claim]:
+    miss = (table - 90).abs()
+    gain = miss.Raw - miss.Bootstrap
     yield Claim(
+        "Bias correction helps the harvest rate most, and harms Bcurrent/BMSY.",
+        f"Points nearer to 90: {_listed(gain, '+.1f')}",
+        bool(gain.idxmax() == "ucurrent" and gain[results.RATIO] < 0),
+    )
+    for method, name, claim in [
+        ("Bootstrap", "MSY", "The corrected bootstrap fails for MSY."),
+        ("Delta", results.RATIO, "The delta method fails for Bcurrent/BMSY."),
+    ]:
+        stands_out = miss[method][name] > miss[method].drop(name).max() + NOTICEABLE
+        yield Claim(claim, f"Its coverage: {_listed(table[method])}", bool(stands_out))
+    four = ["Bcurrent", "ucurrent", "Depletion", "Surplus"]
+    lead = miss.loc[four, ["Bootstrap", "MCMC"]].min(axis=1) - miss.Delta[four]
+    yield Claim(
+        "The delta method is best for biomass, harvest rate, depletion and surplus production.",
+        f"Its lead over the best of the others: {_listed(lead, '+.1f')}",
+        bool((lead > 0).all()),
+    )
+
+
+def _scenarios(rows: pd.DataFrame, table: pd.DataFrame) -> Claim:
+    shift = (results.leave_one_out(rows) - table.loc["Average"]).abs().max()
+    return Claim(
         "The averages hardly depend on any one recruitment scenario.",
         f"Largest change on leaving one out: {_listed(shift)}",
         bool(shift.max() < NOTICEABLE),
     )
 
 
-def _reference_points(table: pd.DataFrame) -> Iterator[Claim]:
-    gain, delta = table.Bootstrap - table.Raw, table.Delta
+def _estimates(rows: pd.DataFrame) -> Iterator[Claim]:
+    fits, true, bias = results.one_per_fit(rows), operating.table_s2(), results.median_bias(rows)
     yield Claim(
-        "Bias correction helps the harvest rate most, and harms Bcurrent/BMSY.",
-        f"Change in coverage: {_listed(gain, '+.1f')}",
-        bool(gain.idxmax() == "ucurrent" and gain[results.RATIO] < 0),
+        "The harvest rate is the most biased of the reference points.",
+        f"Median relative error: {_listed(bias, '+.2f')}",
+        bias.abs().idxmax() == "ucurrent",
     )
-    yield Claim(
-        "The bootstrap fails for MSY, where the other two do well.",
-        f"Coverage of MSY: {_listed(table.loc['MSY', THREE])}",
-        bool(table.Bootstrap.idxmin() == "MSY" and table.loc["MSY", ["Delta", "MCMC"]].min() > 80),
-    )
-    yield Claim(
-        "The delta method fails for Bcurrent/BMSY.",
-        f"Its coverage: {_listed(delta)}",
-        bool(delta[results.RATIO] < delta.drop(results.RATIO).min() - NOTICEABLE),
-    )
-    four = ["Bcurrent", "ucurrent", "Depletion", "Surplus"]
-    lead = delta[four] - table.loc[four, ["Bootstrap", "MCMC"]].max(axis=1)
-    yield Claim(
-        "The delta method is best for biomass, harvest rate, depletion and surplus production.",
-        f"Its lead over the next best: {_listed(lead, '+.1f')}",
-        bool((lead > 0).all()),
-    )
-
-
-def _causes(run: "Replication") -> Iterator[Claim]:
-    fits, true = results.one_per_fit(run.experiments["delta"]), operating.table_s2()
     yield Claim(
         "Steepness is overestimated.",
         f"Its median is {fits.h.median():.2f} against a true {true.h}, and it is on its upper "
@@ -104,10 +135,14 @@ def _causes(run: "Replication") -> Iterator[Claim]:
     sigma, sizes = fits.sigma.median(), fits[["n_fishery", "n_survey"]].median()
     yield Claim(
         "The observation noise is underestimated.",
-        f"Median sigma {sigma:.3f} against {true.sigma_I}; {_listed(sizes, '.0f')} against "
+        f"The index's median standard deviation is {sigma:.3f} against {true.sigma_I}, and the "
+        f"sample sizes are {sizes.n_fishery:.0f} and {sizes.n_survey:.0f} against "
         f"{true.n_survey:.0f}",
         bool(sigma < true.sigma_I and (sizes > true[sizes.index]).all()),
     )
+
+
+def _cures(run: "Replication") -> Iterator[Claim]:
     mean = results.coverage_table(results.sensitivity(run)).loc["Average"]
     gain = mean - mean["Base case"]
     for name, claim, holds in [

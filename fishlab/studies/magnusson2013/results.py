@@ -1,4 +1,4 @@
-"""The paper's tables, and ours on the gaps, from a run's trials. Coverage is in per cent."""
+"""The paper's tables, and our tests of why they differ, from a run. Coverage is in per cent."""
 
 from typing import TYPE_CHECKING
 
@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from fishlab.studies.replication import Replication
 
 RATIO = "Bcurrent/BMSY"
+# The trials use the paper's names for the methods. These are the book's.
+LABELS = {"Delta": "Delta method", "Raw": "Raw bootstrap", "Bootstrap": "Corrected bootstrap"}
 
 
 def normal_cdf(value: np.ndarray, point: np.ndarray, se: np.ndarray, log: np.ndarray) -> np.ndarray:
@@ -70,6 +72,11 @@ def relative_error(rows: pd.DataFrame) -> pd.Series:
     return rows.estimate / rows.truth - 1
 
 
+def median_bias(rows: pd.DataFrame) -> pd.Series:
+    """The median `relative_error` of each reference point."""
+    return relative_error(rows).groupby(rows.quantity.astype(str), sort=False).median()
+
+
 def one_per_fit(rows: pd.DataFrame) -> pd.DataFrame:
     """One row of each trial and method, for the columns that its six rows share."""
     return rows[rows.quantity == REFERENCE_POINTS[0]]
@@ -94,7 +101,7 @@ def ratio_gap(run: "Replication") -> pd.DataFrame:
     """The delta method's rows for Bcurrent/BMSY, with its standard error found in several ways."""
     rows = run.experiments["delta"].query("quantity == @RATIO")
     ways = {
-        "Through uMSY": _again(rows),
+        "Ours": _again(rows),
         "On the log scale": _again(rows, log=True),
         "Bounds ignored": _again(rows, se="se_no_bounds"),
         "uMSY a constant": _again(rows, se="se_constant_umsy"),
@@ -127,14 +134,14 @@ def sample_size_gap(run: "Replication") -> pd.DataFrame:
 
 
 def mcmc_gap(run: "Replication") -> pd.DataFrame:
-    """MCMC's rows from half of each chain, under two other priors, and with bounds that stick."""
+    """MCMC's rows from half of each chain, under two other priors, and held on the bounds."""
     rows = run.experiments["mcmc"]
     ways = {
-        "As run": rows,
+        "Ours": rows,
         "First half of each chain": rows.assign(cdf=rows.cdf_first_half),
-        "Uniform on ln R0": rows.assign(cdf=rows.cdf_log_r0.clip(0, 1)),
-        "No Jacobian": rows.assign(cdf=rows.cdf_arcsine.clip(0, 1)),
-        "Stuck on bounds": run.experiments["stuck"],
+        "Prior uniform on ln R0": rows.assign(cdf=rows.cdf_log_r0.clip(0, 1)),
+        "Priors that favour the bounds": rows.assign(cdf=rows.cdf_arcsine.clip(0, 1)),
+        "Held on the bounds": run.experiments["stuck"],
     }
     return _named(ways)
 
@@ -156,7 +163,7 @@ def refit_gap(run: "Replication") -> pd.DataFrame:
 
 def _unbiased(rows: pd.DataFrame) -> pd.DataFrame:
     """Shifting an interval against the median bias is the same as shifting the truth with it."""
-    bias = relative_error(rows).groupby(rows.quantity, observed=True).transform("median")
+    bias = rows.quantity.astype(str).map(median_bias(rows))
     return _again(rows.assign(truth=rows.truth * (1 + bias)))
 
 

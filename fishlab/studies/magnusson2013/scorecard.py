@@ -14,19 +14,27 @@ if TYPE_CHECKING:
     from fishlab.studies.replication import Replication
 
 PAPER_TRIALS = 1000
+WEIGHTS = {
+    "sigma": "index standard deviation",
+    "n_fishery": "fishery sample size",
+    "n_survey": "survey sample size",
+}
 DERIVED = "The 1985 numbers are unprinted, and were fitted to the dissertation's figure of biomass."
 WHY = {
     "ratio": "We differentiate through uMSY. Taking uMSY as a constant gives about the paper's "
-    "coverage, so its program probably did; ignoring the bounds or using the log scale does not.",
-    "Delta": "Starting the search at the truth changes nothing. The paper's smaller sample sizes "
+    "coverage, so its program may have done that. Ignoring the bounds or using the log scale "
+    "does not.",
+    "Delta": "Starting the search at the truth changes little. The paper's smaller sample sizes "
     "would widen its intervals, not narrow them. Unprinted details of its fits are the likeliest "
     "cause.",
-    "Raw": "Refitting from scratch, with weights estimated again, changes little. The paper's "
-    "estimates are slightly more biased than ours, and the raw bootstrap counts bias twice.",
+    "Raw": "Refitting from scratch, with weights estimated again, does not lower our coverage. "
+    "The paper's estimates are slightly more biased than ours, and the raw bootstrap counts bias "
+    "twice.",
     "Bootstrap": "Refitting from scratch, with weights estimated again, does not lower our "
     "coverage. No cause is known.",
     "MCMC": "Other priors and shorter chains change little. Holding the parameters that ended "
-    "on a bound closes most of the gap, so the paper's chains may seldom have left the bounds.",
+    "on a bound closes most of the gap in the average, but leaves Bcurrent too high and takes MSY "
+    "too low. The paper's chains may have stayed nearer the best fit than ours; we cannot show it.",
     "size": "The median of the yearly estimates is biased upwards even about the true proportions. "
     "Their harmonic mean gives about the paper's figure.",
 }
@@ -141,7 +149,7 @@ def _medians(run: "Replication") -> Iterator[Score]:
         reach = min(len(values) ** -0.5, 0.5)
         se = float(np.ptp(values.quantile([0.5 - reach, 0.5 + reach]))) / 4
         yield monte_carlo(
-            ("Text", kind, name),
+            ("Text", kind, WEIGHTS.get(name, name)),
             value,
             values.median(),
             our_se=se,

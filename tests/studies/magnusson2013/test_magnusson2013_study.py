@@ -10,6 +10,7 @@ from fishlab.methods.catch_at_age.inputs import select
 from fishlab.running.trials import Trial
 from fishlab.studies import magnusson2013, recompute
 from fishlab.studies.magnusson2013 import delta, fitting, operating, results
+from fishlab.studies.magnusson2013.claims import LEVELS, comparisons
 
 NAME = "magnusson2013"
 
@@ -56,6 +57,36 @@ def test_table_3_follows_from_table_2():
     np.testing.assert_allclose(
         results.leave_one_out(rows).mean(), [73, 57.4, 64.1, 72.5], atol=0.06
     )
+
+
+def failing_claims(tables):
+    return [claim.claim for claim in comparisons(tables) if not claim.holds]
+
+
+def test_the_papers_tables_support_the_papers_claims():
+    assert failing_claims({level: results.published_table(level) for level in LEVELS}) == []
+
+
+@pytest.mark.parametrize(
+    ("level", "row", "method", "coverage", "claim"),
+    [
+        (90, "Average", "Bootstrap", 72, "better than the bootstrap"),
+        (90, "Average", "MCMC", 89, "about equally well"),
+        (90, "Surplus", "MCMC", 40, "best worst case"),
+        (90, "Average", "Raw", 70, "not enough to catch up"),
+        (90, "ucurrent", "Raw", 60, "helps the harvest rate most"),
+        (90, "MSY", "Bootstrap", 64, "fails for MSY"),
+        (90, "Bcurrent/BMSY", "Delta", 85, "fails for Bcurrent/BMSY"),
+        (90, "MSY", "Delta", 75, "The delta method gives intervals of appropriate width"),
+        # Too wide is a fault too.
+        (90, "Surplus", "Delta", 100, "is best for biomass"),
+        (50, "MSY", "MCMC", 66, "MCMC gives intervals of appropriate width"),
+    ],
+)
+def test_each_comparison_can_fail(level, row, method, coverage, claim):
+    tables = {each: results.published_table(each) for each in LEVELS}
+    tables[level].loc[row, method] = coverage
+    assert any(claim in failed for failed in failing_claims(tables))
 
 
 def test_the_study_and_the_public_interface_give_the_same_delta_method():
