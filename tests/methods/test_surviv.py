@@ -38,10 +38,11 @@ def test_a_constant_f_within_the_year_costs_under_three_per_cent():
     assert_allclose(fit.summary[["ssb", "fbar"]], truth.summary[["ssb", "fbar"]], rtol=0.03)
 
 
-def test_one_cohort_worked_by_hand():
+@pytest.mark.parametrize("weight_by", ["vpa", "survey"])
+def test_one_cohort_worked_by_hand(weight_by):
     """Equations 4 and 5 of ICES (1988), Annex 2, for the cohort aged 2 in the last year."""
     stock = simulate(sd=0.2, timing=MID_YEAR)[0]
-    fit = assess(stock, "surviv", tolerance=1e-10)
+    fit = assess(stock, "surviv", weight_by=weight_by, tolerance=1e-10)
     q, sd = (fit.details["catchability"][column]["survey 1"] for column in ("q", "sd"))
     index, c, m = stock.indices["survey 1"].values, stock.catch, 0.2
     calibrated = np.array([index.at[2019, 1] / q[1], index.at[2020, 2] / q[2]])
@@ -49,7 +50,8 @@ def test_one_cohort_worked_by_hand():
     to_be_caught[0] += c.at[2020, 2] * np.exp(m)
     decay = np.exp(-m * np.array([1.5, 0.5]))
     ours = fit.details["survivors"].loc[2]
-    variance = np.expm1(sd[1] ** 2) * (ours["survivors"] + to_be_caught * decay) ** 2
+    numbers = {"vpa": ours["survivors"] + to_be_caught * decay, "survey": calibrated * decay}
+    variance = np.expm1(sd[1] ** 2) * numbers[weight_by] ** 2
     expected = np.average((calibrated - to_be_caught) * decay, weights=1 / variance)
     assert ours["survivors"] == pytest.approx(expected)
     assert ours["se"] == pytest.approx((1 / variance).sum() ** -0.5)
@@ -126,7 +128,13 @@ def test_a_survey_of_too_few_ages_is_refused():
 
 @pytest.mark.parametrize(
     "options",
-    [{"combine": "both"}, {"skip_years": 19}, {"block_age": 3, "plateau_age": 5}, {"block_age": 2}],
+    [
+        {"combine": "both"},
+        {"weight_by": "catch"},
+        {"skip_years": 19},
+        {"block_age": 3, "plateau_age": 5},
+        {"block_age": 2},
+    ],
     ids=str,
 )
 def test_bad_options_are_named(options):

@@ -26,6 +26,7 @@ def surviv(
     block_age: int | None = None,
     skip_years: int = 1,
     combine: Literal["results", "indices"] = "results",
+    weight_by: Literal["vpa", "survey"] = "vpa",
     tolerance: float = 1e-3,
     max_iterations: int = 500,
 ) -> Fit:
@@ -37,10 +38,11 @@ def surviv(
     replaces that subtraction by an exponential decline, and that mean by a geometric one.
 
     The report does not print the variances. Here the survey has one lognormal CV at all ages,
-    the standard deviation of an estimate is that CV times the VPA's numbers, and the calibration
-    constants count as known. A survey is placed at the middle of its own season, where the
-    original assumes mid-year. A cohort that it never saw, or that ends older than its oldest
-    age, borrows the mean F of the three years before (at the oldest age, the three ages below).
+    the standard deviation of an estimate is that CV times the numbers (see ``weight_by``), and
+    the calibration constants count as known. A survey is placed at the middle of its own season,
+    where the original assumes mid-year. A cohort that it never saw, or that ends older than its
+    oldest age, borrows the mean F of the three years before (at the oldest age, the three ages
+    below).
 
     Args:
         stock: The data. Every index of at least three ages is used, so choose the surveys with
@@ -51,6 +53,9 @@ def surviv(
         skip_years: How many of the latest years to leave out of the block.
         combine: The method takes one survey. With several, average the ``"results"`` of each, or
             standardise the ``"indices"`` and average them first. The workshop did both.
+        weight_by: Whose numbers set an estimate's variance. With a noisy survey, the ``"vpa"``'s
+            give too many fish. The ``"survey"``'s own favour its low values and give too few, as
+            the workshop's program did.
         tolerance: Stop when no cohort's survivors change by more than this share in a round.
         max_iterations: The most rounds.
 
@@ -61,6 +66,8 @@ def surviv(
     """
     check_cohorts(stock, "surviv", min_years=3, min_ages=_FEWEST_AGES)
     _check_options(stock, plateau_age, block_age, skip_years, combine)
+    if weight_by not in ("vpa", "survey"):
+        raise DataError(f"weight_by must be 'vpa' or 'survey', not {weight_by!r}.")
     check_positive("tolerance", tolerance)
     check_whole("max_iterations", max_iterations)
     indices = prepare_indices(stock, "surviv", min_years=3)
@@ -73,8 +80,9 @@ def surviv(
     cohorts = Cohorts(*catch_and_m(stock))
     times = ((indices.start + indices.end) / 2).ravel()
     plateaus = [_plateau(used, indices.ages, plateau_age) for used in indices.used]
+    by_survey = weight_by == "survey"
     analyses = [
-        SurveyAnalysis(cohorts, index, time=time, plateau=plateau, block=block)
+        SurveyAnalysis(cohorts, index, time=time, plateau=plateau, block=block, by_survey=by_survey)
         for index, time, plateau in zip(indices.values, times, plateaus, strict=True)
     ]
     settled = [analysis.run(tolerance, max_iterations) for analysis in analyses]

@@ -20,6 +20,7 @@ class SurveyAnalysis:
         time: When in the year the survey is.
         plateau: The position of the first age to share one calibration constant.
         block: Year x age: the calibration block, which has observations of every constant.
+        by_survey: Whether an estimate's variance rests on the survey's numbers, or on the VPA's.
 
     Attributes:
         log_survivors: The solution, by cohort, once `run` has been called.
@@ -34,8 +35,9 @@ class SurveyAnalysis:
         time: float,
         plateau: int,
         block: np.ndarray,
+        by_survey: bool,
     ) -> None:
-        self._plateau = plateau
+        self._plateau, self._by_survey = plateau, by_survey
         self._year, self._age = cells = np.nonzero(~np.isnan(index))
         self.cohorts, catch, m = cohorts, cohorts.catch, cohorts.m
         cell = self._year * cohorts.ages + self._age
@@ -70,9 +72,13 @@ class SurveyAnalysis:
         log_k = self._block_mean @ (np.log(present) - self._log_index)
         return present, log_k, np.exp(log_k[self._group] + self._log_index) - self._later_catch
 
+    def _weight(self, present: np.ndarray, estimates: np.ndarray) -> np.ndarray:
+        """With one CV for the survey, an estimate's variance goes as the numbers squared."""
+        return (estimates + self._later_catch if self._by_survey else present) ** -2.0
+
     def _step(self, log_survivors: np.ndarray, _: np.ndarray) -> np.ndarray:
         present, _, estimates = self._calibrate(log_survivors)
-        weight = present**-2.0  # with one CV for the survey, variance goes as numbers squared
+        weight = self._weight(present, estimates)
         mean = (self._by_cohort @ (weight * np.maximum(estimates, 0))) / (self._by_cohort @ weight)
         usual = self._usual.log_survivors(np.log(self.cohorts.reduced(np.exp(log_survivors))))
         new = np.where(self.estimated[:, None], np.log(mean), usual)
@@ -91,8 +97,9 @@ class SurveyAnalysis:
 
     def variance(self) -> np.ndarray:
         """By cohort, the variance of the survivors, taking k as known. NaN if not estimated."""
-        present, *_ = self._calibrate(self.log_survivors[:, None])
-        information = np.where(self.estimated, (self._by_cohort @ present**-2.0)[:, 0], np.nan)
+        present, _, estimates = self._calibrate(self.log_survivors[:, None])
+        weights = self._by_cohort @ self._weight(present, estimates)
+        information = np.where(self.estimated, weights[:, 0], np.nan)
         return np.expm1(self.calibration()[2] ** 2) / information
 
     def censored(self) -> tuple[int, int]:
