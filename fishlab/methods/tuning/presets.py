@@ -39,7 +39,8 @@ def tune(
     year, are taken as exact. ``ls``, ``hybrid`` and ``ac1`` to ``ac4`` all take these options.
 
     An age that no index covers in the last year keeps its recent ratio of F to the other ages.
-    The report does not say what its programs did there.
+    The report does not say what its programs did there. Nor does it give the Armstrong-Cook rule
+    for the oldest age, which here is that of LS.
 
     Args:
         stock: The data, with at least one index by age that reaches the last year.

@@ -45,8 +45,7 @@ def calibrate(realisations: int = 12) -> dict[int, Sizes]:
     In set 4 the trend swamps the noise, so the trend is fitted and the noise is the mean of sets
     1-3. In the other sets the trend is not fitted.
     """
-    cells = printed.tables().query("method == @METHOD and statistic == 'RMS'")
-    targets = cells.pivot(index="data_set", columns="quantity", values="value")[list(QUANTITIES)]
+    targets = printed.by_method()["RMS"].xs(METHOD, level="method")[list(QUANTITIES)]
 
     def fit(number: int, free: str, start: Sizes) -> Sizes:
         return fit_size(number, free, start, targets.loc[number].to_numpy(), realisations)

@@ -1,8 +1,15 @@
 """How each method was run on each data set (ICES 1988, Annex 2), mishaps included.
 
 The report's acronyms, in capitals, name the runs as they were made. Where it did not run a method
-on a set, the method is run as on the nearest set. Two entries are also run "mended". The time-
-series methods have all ten ages, where the report gave them ages 4-11 and so got no biomass.
+on a set, the method is run as on the nearest set. Two entries are also run "mended".
+
+Where ours depart from the report:
+
+- The time-series methods have all ten ages, where it gave them ages 4-11 and so got no biomass.
+  TSER2 has every age of the first survey, where it mentions four ages of the best one.
+- CAGEAN's catchability is constant. Table 2.1 allows it steps, but the report does not say when.
+- GLM and CAGEAN see the two fleets without effort as one. GLM's ten-year window is inferred from
+  the size of problem for which the report quotes a running time.
 """
 
 from collections.abc import Callable

@@ -20,6 +20,12 @@ def tables() -> pd.DataFrame:
     return rows.rename(columns={"value_x100": "value"})
 
 
+def by_method() -> pd.DataFrame:
+    """The same cells, with (data set, method) down and (statistic, quantity) across."""
+    down, across = ["data_set", "method"], ["statistic", "quantity"]
+    return tables().pivot(index=down, columns=across, values="value")
+
+
 def north_sea_1986() -> pd.DataFrame:
     """Tables 4.14 and 4.15, by stock and method: ``ssb`` in thousand tonnes and ``fbar``.
 

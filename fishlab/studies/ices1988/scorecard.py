@@ -1,9 +1,9 @@
 """Every cell of the report's MLR and RMS tables, beside ours.
 
 A published cell is a statistic of one realisation. Ours is its mean over many, and its spread
-among them is the paper's standard error. Three habits of the report's own tables are copied:
-numbers at age are rounded to whole millions, mean F covers ages 7-11, and COLSIS and the
-time-series methods have a single window on sets 1-4.
+among them is the paper's standard error. Three habits of the report's own tables are copied, the
+first two partly inferred: numbers at age are rounded to whole millions, mean F covers ages 7-11,
+and COLSIS and the time-series methods have a single window on sets 1-4.
 """
 
 from collections.abc import Iterator
@@ -28,8 +28,7 @@ def mean_f_ages() -> pd.Series:
         For each run of five ages, the median gap between a method's printed MLR of mean F and
         the MLR that its printed F at those ages imply, where F is not equally biased at all ages.
     """
-    cells = printed.tables().query("statistic == 'MLR'")
-    table = cells.pivot(index=["data_set", "method"], columns="quantity", values="value")
+    table = printed.by_method()["MLR"]
     at_age = table[[f"F{age}" for age in AGES]].set_axis(AGES, axis=1).dropna()
     at_age = at_age[at_age.max(axis=1) - at_age.min(axis=1) > 20]
     gaps = {}
@@ -82,7 +81,7 @@ def scorecard(run: Replication) -> Iterator[Score]:
             paper_se=row.paper_se,
             last_digit=1,
             note=note,
-            why=_why(row.method, row.data_set, row.quantity),
+            why=_why(row.method, row.data_set, row.statistic, row.quantity),
         )
 
 
@@ -98,44 +97,63 @@ def _note(method: str, data_set: int, statistic: str, quantity: str) -> str:
     return ""
 
 
-def _why(method: str, data_set: int, quantity: str) -> str:
-    """The likeliest cause of a difference. None was removed by fitting."""
-    if stopped_early(method, data_set):
-        return (
+def _why(method: str, data_set: int, statistic: str, quantity: str) -> str:
+    """The likeliest cause of a difference: the first that applies. None was removed by fitting."""
+    age = int(quantity[1:]) if quantity[1:].isdigit() else 0
+    causes = [
+        (
+            stopped_early(method, data_set),
             "A run that never converged depends on where it started and when it stopped, and the "
-            "report prints neither."
-        )
-    if method in ("SVPA", "CONVEN"):
-        return (
+            "report prints neither.",
+        ),
+        (
+            method in ("SVPA", "CONVEN"),
             "An untuned VPA's error is set by the path of F in the last years, which the report "
-            "does not print."
-        )
-    if method in ("XSA", "GLM"):
-        return (
-            "The report calls its program preliminary, and notes errors that trend with age. Ours "
-            "recovers exact data at every age."
-        )
-    if method in ("AEFM", "CCPUE", "SURVIV") and data_set >= 5:
-        return (
-            "On noisy data the weights decide the answer, and the report describes this method's "
-            "weights in a line, without a formula. Ours are one reading of it."
-        )
-    if data_set == 6:
-        return (
-            "The report does not say which fleets shift their selectivity in set 6, how far the "
-            "first one does, or how large the trends are. Ours were not fitted."
-        )
-    if data_set == 4 and quantity[0] == "F":
-        return (
-            "Set 4 is said to have exact catches, and ours has. But the report's errors in F are "
-            "far larger than its errors in N, which exact catches would not allow."
-        )
-    if quantity[0] == "N" and int(quantity[1:]) >= 8:
-        return (
+            "does not print.",
+        ),
+        (
+            quantity[0] == "N" and age >= 10,
             "Rounding to whole millions makes this cell depend on how many old fish there were, "
-            "which the report does not print."
-        )
-    return (
+            "which the report does not print.",
+        ),
+        (
+            method == "TSER2",
+            "The report's single fit had one survey, chosen by trial, and seemingly four of its "
+            "ages. Ours has all ten, and so leans on the survey more.",
+        ),
+        (
+            method == "XSA" or (method == "GLM" and data_set != 4),
+            "The report calls its program preliminary, and notes errors that trend with age. Ours "
+            "recovers exact data at every age.",
+        ),
+        (
+            method == "SURVIV" and data_set >= 5,
+            "The report does not print the weights. Ours come from the VPA's numbers. Taking them "
+            "from the survey instead (weight_by='survey') gives a bias of the report's sign.",
+        ),
+        (
+            method in ("AEFM", "CCPUE") and data_set >= 5,
+            "On noisy data the weights decide the answer, and the report describes this method's "
+            "weights in a line, without a formula. Ours are one reading of it.",
+        ),
+        (
+            data_set == 6,
+            "The report does not say which fleets shift their selectivity in set 6, how far the "
+            "first one does, or how large the trends are. Ours were not fitted.",
+        ),
+        (
+            (data_set, statistic, quantity[0]) == (4, "RMS", "F") and age and method != "GLM",
+            "Set 4 is said to have process error and exact catches, and ours has. The report's "
+            "errors in F at age look like the reverse: errors in the catch, and little in F.",
+        ),
+        (
+            data_set == 4,
+            "The report does not print set 4's trends. Ours have one size for all fleets, fitted "
+            "to LS. Most other methods behave as if the surveys' trends were about half that.",
+        ),
+    ]
+    otherwise = (
         "The fleets' selectivities, and how error is shared among fleets and ages, are not "
         "printed. Ours were not fitted to this cell."
     )
+    return next((cause for applies, cause in causes if applies), otherwise)

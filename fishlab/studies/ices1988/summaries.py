@@ -30,9 +30,10 @@ def errors(run: Replication) -> pd.DataFrame:
 
 
 def in_millions(rows: pd.DataFrame, truth: pd.DataFrame) -> pd.DataFrame:
-    """The errors after rounding true and estimated numbers to whole millions, as the report did.
+    """The errors after rounding true and estimated numbers to whole millions.
 
-    Where either rounds to zero there is no error.
+    The report says so of the true numbers. That it rounded the estimates too is inferred from its
+    many errors of exactly zero at old ages. Where either rounds to zero there is no error.
     """
     keys = ["trial", "data_set", "year"]
     true = rows[keys].merge(truth, how="left", on=keys)[NUMBERS].to_numpy(float)

@@ -15,8 +15,9 @@ from fishlab.studies.ices1988 import (
     summaries,
     window_errors,
 )
+from fishlab.studies.ices1988.claims import tabulated
 from fishlab.studies.ices1988.entries import ENTRIES, GROUPS, METHODS
-from fishlab.studies.ices1988.scenarios import SIZES
+from fishlab.studies.ices1988.scenarios import SIZES, SURVEYS
 from fishlab.studies.ices1988.scorecard import mean_f_ages
 from fishlab.studies.ices1988.windows import QUANTITIES, state
 
@@ -98,6 +99,43 @@ def test_a_claim_fails_when_its_methods_change_places(run, words):
     swapped = type(run)(run.study, run.scale, run.seed, {**run.experiments, "tuning": tuning}, {})
     for each, expected in [(run, True), (swapped, False)]:
         assert each.claims.loc[each.claims["claim"].str.contains(words), "holds"].item() is expected
+
+
+def test_the_reports_own_tables_pass_the_rules_for_its_conclusions():
+    judged = list(tabulated(printed.by_method()))
+    assert len(judged) == 14
+    assert [each.claim for each in judged if not each.holds] == []
+
+
+def test_every_such_rule_can_fail():
+    theirs = printed.by_method()
+    shuffles = np.random.default_rng(1).permuted(np.tile(METHODS, (12, 1)), axis=1)
+    tables = [theirs.rename(dict(zip(METHODS, each, strict=True))) for each in shuffles]
+    one_winner = theirs.copy()
+    one_winner.loc[(slice(None), "GLM"), :] = 0
+    tables.append(one_winner)
+    complete = pd.MultiIndex.from_product([range(1, 7), METHODS], names=theirs.index.names)
+    holds = [[c.holds for c in tabulated(each.reindex(complete).fillna(50))] for each in tables]
+    assert not np.all(holds, axis=0).any()
+
+
+def test_survivs_bias_on_noisy_data_takes_the_reports_sign_only_with_the_surveys_weights():
+    bias = {}
+    for weight_by in ("vpa", "survey"):
+        options = {"plateau_age": 6, "block_age": 9, "weight_by": weight_by}
+        bias[weight_by] = window_errors(
+            simulate(6, rng=1),
+            lambda stock, o=options: fishlab.assess(stock.with_fleets(SURVEYS), "surviv", **o),
+        )["SSB"].mean()
+    assert bias["vpa"] > 10
+    assert bias["survey"] == pytest.approx(-22, abs=10)  # Table 3.65
+
+
+def test_mean_f_of_haddock_is_that_of_the_reports_f_at_age():
+    at_age = {"AC3": [612, 1139, 1283, 1181, 928], "CAGEAN": [456, 998, 529, 527, 526]}
+    haddock = printed.north_sea_1986().query("stock == 'haddock'").set_index("method")
+    for method, f in at_age.items():
+        assert haddock.at[method, "fbar"] == pytest.approx(np.mean(f) / 1000, abs=0.002)
 
 
 def test_the_factorial_follows_the_reports_table():
