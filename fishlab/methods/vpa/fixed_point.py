@@ -8,6 +8,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import svd
 
 Step = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
@@ -73,7 +74,11 @@ def _jacobian(step: Step, x: np.ndarray, data: np.ndarray) -> np.ndarray:
 
 def newton_matrix(step: Step, x: np.ndarray, data: np.ndarray) -> np.ndarray:
     """The matrix that turns a plain step near this one replicate into Newton's."""
-    return -np.linalg.pinv(_jacobian(step, x, data), rcond=1e-8)
+    # A pseudo-inverse. NumPy's shares so small a matrix among threads, and on a busy machine
+    # waits for them ten times as long as the whole assessment takes.
+    left, values, right = svd(_jacobian(step, x, data), lapack_driver="gesvd")
+    kept = values > 1e-8 * values[0]
+    return -(right[kept].T / values[kept]) @ left[:, kept].T
 
 
 def contraction(step: Step, x: np.ndarray, data: np.ndarray) -> float:
