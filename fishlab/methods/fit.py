@@ -8,8 +8,10 @@ import numpy as np
 import pandas as pd
 
 from fishlab.data.stock import Stock
+from fishlab.methods.model import State
 
 RESIDUAL_COLUMNS = ["fleet", "year", "age", "observed", "predicted", "residual", "weight"]
+SUMMARY_COLUMNS = ["recruitment", "tsb", "ssb", "fbar"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +31,7 @@ class Fit:
         details: Tables that only this method gives, such as catchabilities.
         notes: What a reader should know, such as how many index cells were left out.
         model: What the uncertainty methods need, or None if the method offers them nothing.
+            Of its attributes, rely only on those of the protocols in ``fishlab.methods.model``.
     """
 
     stock: Stock
@@ -45,27 +48,24 @@ class Fit:
     @property
     def summary(self) -> pd.DataFrame:
         """By year: ``recruitment``, total biomass ``tsb``, ``ssb`` at spawning, and ``fbar``."""
-        stock, f = self.stock, self.fishing_mortality
-        biomass = self.numbers * stock.stock_weight
-        before = f * stock.f_before_spawning + stock.natural_mortality * stock.m_before_spawning
-        first, last = stock.fbar_range
-        columns = {
-            "recruitment": self.numbers.iloc[:, 0],
-            "tsb": biomass.sum(axis=1, skipna=False),
-            "ssb": (biomass * stock.maturity * np.exp(-before)).sum(axis=1, skipna=False),
-            "fbar": f.loc[:, first:last].mean(axis=1, skipna=False),
-        }
-        return pd.DataFrame(columns).rename_axis("year")
+        state = self._state
+        with np.errstate(all="ignore"):  # a fit that ran away has said so already
+            columns = {name: getattr(state, name) for name in SUMMARY_COLUMNS}
+        return pd.DataFrame(columns, self.stock.years).rename_axis("year")
 
     @property
     def survivors(self) -> pd.Series:
         """Numbers on 1 January after the last year, by their age then. It has no recruits."""
-        z = self.fishing_mortality.iloc[-1] + self.stock.natural_mortality.iloc[-1]
         ages = self.stock.ages + 1
         if self.stock.plus_group:
             ages = np.minimum(ages, self.stock.ages[-1])
-        alive = self.numbers.iloc[-1] * np.exp(-z)
-        return alive.groupby(np.asarray(ages)).sum(min_count=1).rename_axis("age").rename(None)
+        with np.errstate(all="ignore"):
+            alive = pd.Series(self._state.survivors)
+        return alive.groupby(np.asarray(ages)).sum(min_count=1).rename_axis("age")
+
+    @property
+    def _state(self) -> State:
+        return State(self.stock, numbers=self.numbers, fishing_mortality=self.fishing_mortality)
 
     def __repr__(self) -> str:
         state = "converged" if self.converged else "NOT converged"
