@@ -99,7 +99,7 @@ class CurveFit:
 
     def bias(self) -> np.ndarray:
         """Box's approximation to the estimate's bias."""
-        _, unit = least_squares.covariance_and_bias(self._curve, self.estimate, self._data)
+        unit = least_squares.bias(self._curve, self.estimate, self._data)
         return self.sigma**2 * np.asarray(unit)
 
     def observations(self) -> Observations:

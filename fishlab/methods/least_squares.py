@@ -19,27 +19,43 @@ def covariance(residuals: Residuals, theta: Any, data: Any) -> Any:
 
 
 @partial(jax.jit, static_argnums=0)
-def covariance_and_bias(residuals: Residuals, theta: Any, data: Any) -> tuple[Any, Any]:
-    """`covariance`, and Box's (1971) bias. Multiply both by the residuals' variance.
-
-    With V the inverse of J'J, and J_i and H_i the first and second derivatives of residual i, the
-    bias is -V sum_i J_i tr(V H_i) / 2, whichever sign the residuals are given.
-    """
+def bias(residuals: Residuals, theta: Any, data: Any) -> Any:
+    """`box_bias` for residuals of variance 1. Multiply it by their variance."""
     unit = covariance(residuals, theta, data)
+    along = partial(second_derivative, lambda x: residuals(x, data), theta)
+    traces = jax.vmap(along, in_axes=1)(jnp.linalg.cholesky(unit)).sum(axis=0)
+    return box_bias(unit, jax.jacfwd(residuals)(theta, data), traces)
 
-    def curvature(direction: Any) -> Any:
-        def slope(at: Any) -> Any:
-            return jax.jvp(lambda t: residuals(t, data), (at,), (direction,))[1]
 
-        return jax.jvp(slope, (theta,), (direction,))[1]
+def box_bias(covariance: Any, jacobian: Any, traces: Any, precision: Any = 1.0) -> Any:
+    """Box's (1971) bias of a least-squares estimate: -V sum_i w_i J_i tr(V H_i) / 2.
 
-    # Curvatures along the columns of a square root of V sum to the trace, with no Hessian formed.
-    traces = jax.vmap(curvature)(jnp.linalg.cholesky(unit).T).sum(axis=0)
-    return unit, -unit @ (jax.jacfwd(residuals)(theta, data).T @ traces) / 2
+    It is the same whichever sign the residuals are given.
+
+    Args:
+        covariance: V, that of the estimate.
+        jacobian: J, the residuals' first derivatives: observation x parameter.
+        traces: tr(V H_i), where H_i holds the second derivatives of residual i. It is the sum of
+            `second_derivative` along the columns of a square root of V, so no H need be formed.
+        precision: w, one over each residual's variance.
+    """
+    return -covariance @ (jacobian.T @ (precision * traces)) / 2
+
+
+def second_derivative(function: Callable[[Any], Any], at: Any, direction: Any) -> Any:
+    """The second derivative of each of a function's values, along one direction."""
+
+    def slope(x: Any) -> Any:
+        return jax.jvp(function, (x,), (direction,))[1]
+
+    return jax.jvp(slope, (at,), (direction,))[1]
 
 
 def minimise(residuals: Residuals, start: Any, data: Any) -> tuple[Any, Any]:
     """Levenberg-Marquardt, in a form that can be batched: the estimate, and whether it converged.
+
+    Its whole loop is compiled, so that a bootstrap of a small curve is one call. A single large
+    fit, with bounds or a reason for failing, is the job of ``integrated.marquardt``.
 
     It has converged when the residuals are perpendicular to every direction in which the
     parameters can move the predictions (Bates & Watts 1981), or the next step is only rounding.

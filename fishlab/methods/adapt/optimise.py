@@ -1,7 +1,8 @@
 """Many small minimisations at once, by BFGS.
 
 A refit starts at the fit, where the curvature is already known, so a dozen gradients finish it.
-Each gradient costs about two VPAs, where a Jacobian would cost one for every parameter.
+Each gradient costs about two VPAs, where the Jacobian that a Levenberg-Marquardt step needs
+would cost one for every parameter.
 """
 
 from collections.abc import Callable

@@ -1,4 +1,8 @@
-"""The Levenberg-Marquardt method, for least squares and for Fisher scoring."""
+"""The Levenberg-Marquardt method, for least squares and for Fisher scoring.
+
+It makes one large fit at a time, keeps to bounds and says why it failed. The loop is Python's, so
+unlike ``least_squares.minimise`` it cannot be batched, and only the model has to be compiled.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
