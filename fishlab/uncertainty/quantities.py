@@ -3,25 +3,64 @@
 import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from fishlab.errors import ConvergenceWarning, DataError
-from fishlab.methods.model import Model, Values
+from fishlab.methods.model import (
+    CanSimulate,
+    HasBias,
+    HasCovariance,
+    HasObservations,
+    HasPosterior,
+    Model,
+    Values,
+)
 from fishlab.uncertainty.result import Uncertainty
 
 Quantities = Mapping[str, Callable[[Any], Any]] | Callable[[Any], Mapping[str, Any]] | None
 
+
+class _Need(NamedTuple):
+    """What some uncertainty methods ask of a model, and which assessments have it."""
+
+    title: str
+    call: str
+    lack: str
+    protocols: tuple[type, ...]
+    methods: tuple[str, ...]
+
+
 _NEEDS = {
-    "covariance": ("The delta method", "it gives no standard errors", ["covariance"]),
-    "bias": ("Box's bias correction", "it is not fitted by least squares", ["bias"]),
-    "observations": (
-        "The bootstrap",
-        "it cannot make and refit other data",
-        ["observations", "simulate"],
+    "covariance": _Need(
+        "The delta method",
+        "delta",
+        "it gives no standard errors",
+        (HasCovariance,),
+        ("adapt", "cagean", "catch_at_age", "glm", "tser1", "tser2", "xsa"),
     ),
-    "posterior": ("MCMC or SIR", "it has no likelihood", ["posterior"]),
+    "bias": _Need(
+        "Box's bias correction",
+        "delta(bias_correct=True)",
+        "it does not estimate its own bias",
+        (HasBias,),
+        ("adapt",),
+    ),
+    "observations": _Need(
+        "The bootstrap",
+        "bootstrap",
+        "it cannot make and refit other data",
+        (HasObservations, CanSimulate),
+        ("adapt", "cagean", "catch_at_age", "glm", "xsa"),
+    ),
+    "posterior": _Need(
+        "MCMC or SIR",
+        "mcmc, sir",
+        "it offers no posterior density",
+        (HasPosterior,),
+        ("adapt", "catch_at_age"),
+    ),
 }
 
 
@@ -32,18 +71,17 @@ def model_of(fit: Any, need: str) -> Any:
         raise DataError(f"Give the result of assess or fit_curve, not a {type(fit).__name__}.")
     if _offers(model, need):
         return model
-    method, reason, _ = _NEEDS[need]
-    reason = getattr(model, "refusals", {}).get(need, reason).rstrip(".")
-    users = {"covariance": "delta", "observations": "bootstrap", "posterior": "mcmc, sir"}
-    others = ", ".join(name for offer, name in users.items() if _offers(model, offer))
-    cure = f"It supports: {others}." if others else "Assess by adapt, xsa or catch_at_age instead."
-    name = getattr(fit, "method", "") or "this model"
-    raise DataError(f"{method} cannot be used on a fit by {name}: {reason}. {cure}")
+    wanted, name = _NEEDS[need], getattr(fit, "method", "") or "this model"
+    reason = getattr(model, "refusals", {}).get(need, wanted.lack).rstrip(".")
+    cure = f"Assess by one of these instead: {', '.join(wanted.methods)}."
+    if others := ", ".join(each.call for key, each in _NEEDS.items() if _offers(model, key)):
+        cure += f" This fit supports: {others}."
+    raise DataError(f"{wanted.title} cannot be used on a fit by {name}: {reason}. {cure}")
 
 
 def _offers(model: Any, need: str) -> bool:
     refused = need in getattr(model, "refusals", {})
-    return not refused and any(hasattr(model, name) for name in _NEEDS[need][2])
+    return not refused and isinstance(model, _NEEDS[need].protocols)
 
 
 def evaluate(model: Model, quantities: Quantities, state: Values) -> dict[str, np.ndarray]:

@@ -11,7 +11,9 @@ import fishlab
 from fishlab import ConvergenceWarning, DataError
 from fishlab.methods.model import Observations, State, Values
 from fishlab.uncertainty import bootstrap, delta, mcmc, normal_draws, sir
+from fishlab.uncertainty.quantities import model_of
 from fishlab.uncertainty.resampling import pseudo_data
+from tests.methods.integrated.cases import noisy
 
 
 @pytest.fixture(scope="module")
@@ -139,6 +141,20 @@ def test_an_unconverged_fit_taints_its_limits(xsa):
 def test_what_cannot_be_done_is_explained(xsa, call, message):
     with pytest.raises(DataError, match=message):
         call(xsa)
+
+
+@pytest.mark.filterwarnings("ignore::fishlab.ConvergenceWarning")
+@pytest.mark.parametrize("method", fishlab.METHODS)
+def test_a_refusal_recommends_exactly_the_methods_that_would_do(xsa, method):
+    fit = fishlab.assess(noisy()[0], method)
+    for need in ("covariance", "bias", "observations", "posterior"):
+        with pytest.raises(DataError) as refusal:
+            model_of(replace(xsa, model=None), need)
+        if method in str(refusal.value).split("instead: ")[1].rstrip(".").split(", "):
+            assert model_of(fit, need) is fit.model
+        else:
+            with pytest.raises(DataError, match=f"fit by {method}"):
+                model_of(fit, need)
 
 
 def test_a_misspelt_field_lists_the_real_ones(xsa):
