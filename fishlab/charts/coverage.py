@@ -6,6 +6,7 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
+from fishlab.charts.series import colours, line_styles
 from fishlab.charts.theme import GREY
 
 if TYPE_CHECKING:
@@ -42,14 +43,19 @@ def decile_chart(
     table = coverage.deciles()
     data = pd.DataFrame({"decile": table["decile"], "share": (100 * table["share"]).round(1)})
     scale = alt.Undefined if top is None else alt.Scale(domain=[0, top], clamp=True)
+    labels = _labels(table, coverage.by)
+    methods = _labels(table, [name for name in coverage.by if name == "method"])
+    order = list(dict.fromkeys(methods))
+    data["method"] = methods
     bars = alt.Chart().mark_bar()
     bars = bars.encode(
         x=alt.X("decile:O", title="Decile of the stated distribution").axis(labelAngle=0),
         y=alt.Y("share:Q", title="Trials (%)", scale=scale),
+        color=alt.Color("method:N", legend=None).scale(domain=order, range=colours(order)),
         tooltip=["decile:O", "share:Q"],
     )
     even = alt.Chart().mark_rule(strokeDash=[4, 4], color=GREY).encode(y=alt.datum(10))
-    chart = _panels([bars, even], data, _labels(table, coverage.by), columns)
+    chart = _panels([bars, even], data, labels, columns)
     description = "Bars of the share of trials with the truth in each decile. Even bars are ideal."
     return chart.properties(title=title, description=description)
 
@@ -60,14 +66,13 @@ def _against_diagonal(
     data = (100 * table[list(fields)]).round(1).set_axis(["stated", "actual"], axis="columns")
     data["series"] = _labels(table, by[:1])
     order = data["series"].unique().tolist()
-    legend = alt.Legend(columns=2) if len(order) > 1 else None
     x = alt.X("stated:Q", title=axes[0], scale=_PERCENT)
     lines = alt.Chart().mark_line()
     lines = lines.encode(
         x=x,
         y=alt.Y("actual:Q", title=axes[1], scale=_PERCENT),
-        color=alt.Color("series:N", title=None, scale=alt.Scale(domain=order), legend=legend),
         tooltip=["series:N", "stated:Q", "actual:Q"],
+        **line_styles("series", order, legend=len(order) > 1),
     )
     diagonal = alt.Chart().mark_line(strokeDash=[4, 4], color=GREY, strokeWidth=1)
     diagonal = diagonal.encode(x=x, y=alt.Y("stated:Q", title=axes[1]))

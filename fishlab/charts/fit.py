@@ -6,7 +6,8 @@ from typing import Any
 import altair as alt
 import pandas as pd
 
-from fishlab.charts.theme import BLUE, GREY, ORANGE, RED
+from fishlab.charts.series import line_styles
+from fishlab.charts.theme import BLUE, GREY, ORANGE
 from fishlab.errors import DataError
 from fishlab.methods.fit import Fit
 from fishlab.methods.retrospective import Retrospective
@@ -14,7 +15,6 @@ from fishlab.methods.retrospective import Retrospective
 _PANEL: dict[str, Any] = {"width": 260, "height": 170}
 # Parts that a slider redraws are plain Vega-Lite, which costs a fraction of Altair's classes.
 _WHOLE: Any = {"format": "d", "tickMinStep": 1, "tickCount": 5}
-_LEGEND: Any = {"title": None, "columns": 2}
 _LINE: Any = {"type": "line", "clip": True}
 _DOT: Any = {"type": "circle", "clip": True, "opacity": 1}
 _LAST_YEAR: Any = [{"filter": "datum.year == datum.fit"}]
@@ -44,16 +44,14 @@ def summary_chart(
         raise DataError("summary_chart needs at least one fit.")
     named = {f"{k}{'' if fit.converged else ' (not converged)'}": fit for k, fit in named.items()}
     first = next(iter(named.values()))
-    shown = len(named) > 1 or not first.converged
-    legend = _LEGEND if shown else None
-    colour = {"field": "fit", "type": "nominal", "sort": list(named), "legend": legend}
+    styles = line_styles("fit", named, legend=len(named) > 1 or not first.converged)
     panels = [
-        alt.Chart(mark=_LINE, encoding=_encoding(name, first, limits, colour), **_PANEL)
+        alt.Chart(mark=_LINE, encoding=_encoding(name, first, limits, styles), **_PANEL)
         for name in quantities
     ]
     return alt.concat(*panels, columns=2, data=_summaries(named, quantities, since)).properties(
         title=title or first.stock.name or "Assessment summary",
-        description=f"Lines of {', '.join(quantities)} against year, for {', '.join(named)}.",
+        description=f"Lines of {_in_words(quantities)} against year, for {', '.join(named)}.",
     )
 
 
@@ -67,31 +65,34 @@ def residual_bubbles(fit: Fit, *, title: str = "Residuals by year and age") -> a
     order = sorted(set(labels), key=lambda label: (len(label), label), reverse=True)
     years = int(data["year"].min()) - 1, int(data["year"].max()) + 1
     signs = ["observed above the fit", "observed below the fit"]
+    sign: Any = {"field": "sign", "type": "nominal", "legend": {"title": None, "columns": 1}}
     return (
         alt.Chart(data.assign(age=labels), width=260, height=max(24 * len(order), 48))
         .transform_calculate(
             size="abs(datum.residual)", sign=f"datum.residual >= 0 ? {signs[0]!r} : {signs[1]!r}"
         )
-        .mark_circle(opacity=0.75)
+        .mark_point(opacity=0.8, strokeWidth=1.3)
         .encode(
             alt.X("year:Q", title="Year", axis=_WHOLE, scale=alt.Scale(domain=years, nice=False)),
             alt.Y("age:O", title="Age", sort=order),
             alt.Size(
                 "size:Q",
                 scale=alt.Scale(range=[0, min(6000 / (years[1] - years[0]), 400)]),
-                legend=alt.Legend(title="Size of residual", tickCount=3, symbolFillColor=GREY),
+                legend=alt.Legend(
+                    title="Size of residual",
+                    tickCount=3,
+                    symbolFillColor=GREY,
+                    symbolStrokeColor=GREY,
+                ),
             ),
-            alt.Color(
-                "sign:N",
-                scale=alt.Scale(domain=signs, range=[BLUE, ORANGE]),
-                legend={**_LEGEND, "columns": 1},
-            ),
+            fill=sign | {"scale": {"domain": signs, "range": [BLUE, "transparent"]}},
+            stroke=sign | {"scale": {"domain": signs, "range": [BLUE, ORANGE]}},
             tooltip=["year:Q", "age:O", "residual:Q"],
         )
         .facet(alt.Facet("fleet:N", title=None, sort=list(data["fleet"].unique())), columns=2)
         .properties(
             title=title,
-            description="Residuals as bubbles by year and age, coloured by sign, a panel a fleet.",
+            description="Residuals as bubbles by year and age, hollow if negative, by fleet.",
         )
     )
 
@@ -113,14 +114,14 @@ def retrospective_chart(
     data = _summaries(fits, quantities, min(fits) - 10 if since is None else since)
     kinds = ["all the data", "latest years removed"]
     data["kind"] = [kinds[year != last] for year in data["fit"]]
-    scale = {"domain": kinds, "range": [BLUE, RED]}
-    colour = {"field": "kind", "type": "nominal", "scale": scale, "legend": _LEGEND}
+    styles = line_styles("kind", kinds)
     rho, panels = retro.rho, []
     for name in quantities:
         text = f"Mohn's rho {rho[name]:+.2f}" if retro.peels else "No peel succeeded"
         heading = {"text": text, "fontSize": 12, "frame": "group", "offset": 8}
-        encoding = _encoding(name, retro.fit, limits, colour)
-        layers = alt.Chart(mark=_LINE), alt.Chart(mark=_DOT, transform=_LAST_YEAR)
+        encoding = _encoding(name, retro.fit, limits, {"color": styles["color"]})
+        lines = alt.Chart(mark=_LINE, encoding=alt.FacetedEncoding(**styles))
+        layers = lines, alt.Chart(mark=_DOT, transform=_LAST_YEAR)
         panels.append(alt.layer(*layers, encoding=encoding, title=heading, **_PANEL))
     failed = f"{len(retro.failed)} of {len(retro.failed) + len(retro.peels)} peels failed"
     return alt.concat(
@@ -128,8 +129,13 @@ def retrospective_chart(
         columns=2,
         data=data,
         title=alt.Title(title, subtitle=failed) if retro.failed else title,
-        description=f"Lines of {', '.join(quantities)} by year, for a fit and its peels.",
+        description=f"Lines of {_in_words(quantities)} by year, for a fit and its peels.",
     )
+
+
+def _in_words(quantities: Sequence[str]) -> str:
+    words = {"ssb": "SSB", "tsb": "total biomass", "fbar": "mean F"}
+    return ", ".join(words.get(name, name) for name in quantities)
 
 
 def _summaries(
@@ -142,7 +148,7 @@ def _summaries(
     return data[list(quantities)].map(lambda value: float(f"{value:.5g}")).reset_index()
 
 
-def _encoding(name: str, fit: Fit, limits: Mapping[str, float] | None, colour: Any) -> Any:
+def _encoding(name: str, fit: Fit, limits: Mapping[str, float] | None, styles: Any) -> Any:
     """A line for each fit, of one quantity against year."""
     first, last = fit.stock.fbar_range
     title = {
@@ -164,6 +170,6 @@ def _encoding(name: str, fit: Fit, limits: Mapping[str, float] | None, colour: A
             "scale": years,
         },
         "y": {"field": name, "type": "quantitative", "axis": axis, "scale": scale},
-        "color": colour,
+        **styles,
         "detail": {"field": "fit", "type": "nominal"},
     }

@@ -7,6 +7,7 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
+from fishlab.charts.series import colours, line_styles
 from fishlab.charts.theme import BLUE, GREY, RED
 
 if TYPE_CHECKING:
@@ -46,13 +47,15 @@ def interval_chart(
 
 
 def _intervals(table: pd.DataFrame, label: str, truth: float | None) -> Any:
+    methods = table["method"].tolist()
     base = alt.Chart(table).encode(
-        y=alt.Y("method:N", title=None, sort=table["method"].tolist()),
+        y=alt.Y("method:N", title=None, sort=methods),
+        color=alt.Color("method:N", legend=None).scale(domain=methods, range=colours(methods)),
         tooltip=[alt.Tooltip(f"{name}:Q", format=",.4r") for name in ("lower", "median", "upper")],
     )
     x = alt.X("lower:Q", title=label).scale(zero=False).axis(tickCount=5)
     layers = [
-        base.mark_rule(strokeWidth=3, color=BLUE).encode(x=x, x2="upper:Q"),
+        base.mark_rule(strokeWidth=3).encode(x=x, x2="upper:Q"),
         base.mark_point(filled=True, size=80, opacity=1).encode(x="median:Q"),
     ]
     if truth is not None:
@@ -69,13 +72,13 @@ def cdf_chart(
         pd.DataFrame({"method": name, "p": p, "value": r.quantile(p / 100).loc[quantity].array})
         for name, r in results.items()
     ]
-    label, colours = label or quantity, alt.Scale(domain=list(results))
+    label = label or quantity
     chart = alt.Chart(pd.concat(curves)).mark_line()
     return chart.encode(
-        x=alt.X("value:Q", title=label),
+        x=alt.X("value:Q", title=label).scale(zero=False),
         y=alt.Y("p:Q", title="Stated probability of less (%)"),
-        color=alt.Color("method:N", title=None, scale=colours, legend=alt.Legend(columns=2)),
         order="p:Q",
+        **line_styles("method", results),
     ).properties(
         title=title or "The probability of a lower value",
         description=f"Cumulative distributions of {label}, by {', '.join(results)}.",

@@ -31,7 +31,7 @@ def test_there_is_a_bubble_for_every_residual(fit):
     total = fit.residuals.query("fleet == 'survey 1' and age == 1").assign(fleet="eggs", age="all")
     residuals = pd.concat([fit.residuals, total])
     svg = drawn(residual_bubbles(replace(fit, residuals=residuals)))
-    assert svg.count('aria-roledescription="circle"') == len(residuals)
+    assert svg.count('aria-roledescription="point"') == len(residuals)
 
 
 def test_retrospective_shows_rho_failures_and_a_dot_for_each_last_year(fit):

@@ -4,6 +4,8 @@ import vl_convert
 
 from fishlab.charts.coverage import cumulative_chart, decile_chart, level_chart
 from fishlab.charts.intervals import cdf_chart, interval_chart, trial_chart
+from fishlab.charts.series import colours, line_styles
+from fishlab.charts.theme import BLUE, GREEN, GREY, ORANGE, RED
 from fishlab.uncertainty import Coverage, Uncertainty
 
 RESULTS = {
@@ -39,6 +41,19 @@ def test_interval_charts_show_the_limits():
     assert "SSB (t)" in picture
     assert drawn(interval_chart(RESULTS, truth={"b": 1.25}))[1].count("value: 1.25") == 1
     assert set(drawn(cdf_chart(RESULTS, "a"))[0].query("p == 50").value) == {5}
+
+
+def test_a_method_keeps_its_colour_in_any_company():
+    names = ["MCMC", "Bootstrap, corrected", "Uncorrected bootstrap", "Delta, corrected", "Truth"]
+    assert colours(names) == [GREEN, RED, ORANGE, BLUE, GREY]
+    assert colours(["Mine", "Paper", "Ours"]) == [GREEN, ORANGE, BLUE]
+
+
+def test_lines_of_one_colour_differ_in_dash():
+    styles = line_styles("method", ["Delta", "Delta, log scale"])
+    assert styles["color"]["scale"]["range"] == [BLUE, BLUE]
+    first, second = styles["strokeDash"]["scale"]["range"]
+    assert first != second
 
 
 def test_trial_chart_counts_the_hits():
