@@ -203,6 +203,8 @@ def test_running_out_of_rounds_warns():
         {"max_iterations": 0},
         {"start_f": np.nan},
         {"tolerance": "1e-3"},
+        {"inverse_variance": "no"},
+        {"shrink_population": None},
     ],
     ids=str,
 )
@@ -254,6 +256,23 @@ def test_the_bootstrap_finds_the_sampling_error():
     quantities = {"recruits": lambda s: np.log(s.recruitment[-1])}
     se = fishlab.bootstrap(fit, quantities=quantities, replicates=300, rng=1).se["recruits"]
     assert se == pytest.approx(fit.details["catchability"]["sd"].iloc[0], rel=0.25)
+
+
+@pytest.mark.parametrize(("last_f", "side"), [(0.25, -1), (0.9, 1)])
+def test_shrinkage_moves_the_bootstrap_as_it_moved_the_estimate(last_f, side):
+    stock, n, _ = simulate(f=np.r_[np.full(19, 0.5), last_f], sd=0.05)
+    alive = {"alive": lambda s: s.numbers[-1, 3:].sum()}
+
+    def offsets(**options):
+        fit = assess(stock, "xsa", **options)
+        result = fishlab.bootstrap(fit, quantities=alive, replicates=50, rng=1)
+        values = n[-1, 3:].sum(), result.estimate["alive"], result.draws["alive"].median()
+        return np.diff(np.log(values)), "shrinks every refit" in " ".join(result.notes)
+
+    shrunk, warned = offsets()
+    assert (side * shrunk > 0.02).all() and warned
+    spared, warned = offsets(shrink_years=0)
+    assert abs(spared[1]) < 0.01 and not warned
 
 
 @pytest.mark.filterwarnings("ignore::fishlab.DataWarning", "error::RuntimeWarning")

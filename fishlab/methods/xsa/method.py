@@ -39,8 +39,9 @@ def xsa(
 
     Each round runs Pope's cohort analysis back from every cohort's survivors, calibrates each
     index against it, and replaces the survivors by a weighted geometric mean of what the
-    observations along that cohort imply. The defaults are those of the FLXSA program. Unlike
-    it, this one has no prior weights for fleets, and no option for the exact catch equation.
+    observations along that cohort imply. The defaults are those of the FLXSA program, except that
+    it stops after 30 rounds and puts age 0 on the power model. Unlike it, this one has no prior
+    weights for fleets, and no option for the exact catch equation.
 
     The form tested by ICES (1988) is ``shrink_se=None, inverse_variance=False``, with a
     `plateau_age`. Without one, as it was run by mistake, the solution is ill-determined.
@@ -50,7 +51,7 @@ def xsa(
         shrink_se: The standard error given to one more estimate of each cohort's survivors,
             that from a mean F. Smaller pulls harder; None does not pull at all.
         shrink_years: In the last year, the mean is over this many earlier years. With 0, no
-            cohort is shrunk in the last year.
+            cohort is shrunk towards a mean F in the last year.
         shrink_ages: At the oldest true age, the mean is over this many younger ages.
         shrink_population: Whether the ages on the power model are also shrunk, in the last
             year, to their mean abundance.

@@ -19,7 +19,6 @@ _REFIT_TOLERANCE = 100  # times the fit's: it bounds the error itself, not one r
 class XsaModel:
     """A finished XSA. Its parameters are the log survivors of every cohort, oldest first."""
 
-    notes = ("XSA takes the catch and natural mortality as exact.",)
     refusals = {
         "bias": "XSA minimises no sum of squares, which Box's formula needs",
         "posterior": "XSA is an algorithm with no likelihood; 'adapt' has one",
@@ -27,7 +26,19 @@ class XsaModel:
 
     def __init__(self, stock: Stock, equations: Equations, report: Report) -> None:
         self._stock, self._equations, self._report = stock, equations, report
-        self.estimate = report.log_survivors
+        self._settings, self.estimate = equations.settings, report.log_survivors
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What every statement of uncertainty about this fit leaves out."""
+        exact, settings = "XSA takes the catch and natural mortality as exact.", self._settings
+        if settings.shrink_se is None or not settings.shrink_years:
+            return (exact,)
+        return (
+            exact,
+            "Its limits treat shrinkage as data, and a bootstrap shrinks every refit once more: "
+            "if F has lately fallen they lie too low for SSB, and if it has risen, too high.",
+        )
 
     def state(self, theta: np.ndarray) -> State:
         """The VPA that each row of log survivors implies."""
@@ -39,9 +50,13 @@ class XsaModel:
         return last_year(state)
 
     def covariance(self) -> np.ndarray:
-        """The larger of each cohort's two variances, and no covariance (Restrepo et al. 2000)."""
+        """The larger of each cohort's two variances, and no covariance (Restrepo et al. 2000).
+
+        Both are too small for a cohort that is mostly caught. They take an error in its earlier
+        numbers for the same relative error in its survivors, which are fewer.
+        """
         internal, external = self._report.standard_errors()
-        if not self._equations.settings.inverse_variance:
+        if not self._settings.inverse_variance:
             internal = np.where(np.isnan(external), internal, 0)
         return np.diag(np.fmax(internal, external) ** 2)
 
@@ -61,7 +76,7 @@ class XsaModel:
             return self.state(theta), converged
 
     def _refit(self, observed: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        step, settings = self._equations.step, self._equations.settings
+        step, settings = self._equations.step, self._settings
         start = np.repeat(self.estimate[:, None], len(observed), axis=1)
         tolerance = _REFIT_TOLERANCE * settings.tolerance
         theta, converged = broyden(step, start, observed.T.copy(), self._newton, tolerance)
@@ -69,7 +84,7 @@ class XsaModel:
 
     def _refit_plainly(self, observed: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """For the replicates that Broyden's method lost. Most have survivors that fall for ever."""
-        step, settings = self._equations.step, self._equations.settings
+        step, settings = self._equations.step, self._settings
         limits = settings.tolerance, settings.max_iterations
         start = np.repeat(self.estimate[:, None], len(observed), axis=1)
         theta, move = repeat(step, start, observed.T, *limits)

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from fishlab.data.stock import Stock
 from fishlab.errors import DataError
 from fishlab.methods.vpa.checks import check_positive, check_whole
@@ -33,6 +35,9 @@ class Settings:
         check_positive("min_se", self.min_se, or_zero=True)
         check_positive("start_f", self.start_f)
         check_positive("tolerance", self.tolerance)
+        for name in ("shrink_population", "inverse_variance"):
+            if not isinstance(flag := getattr(self, name), bool | np.bool_):
+                raise DataError(f"{name} must be True or False, not {flag!r}.")
         if self.shrink_se is not None:
             check_positive("shrink_se (None for no shrinkage)", self.shrink_se)
         if self.taper_years is not None:
