@@ -9,6 +9,7 @@ from fishlab.data.stock import Stock
 from fishlab.errors import DataError
 from fishlab.methods.adapt.objective import Problem, curvature, history, log_posterior
 from fishlab.methods.adapt.solve import REFIT_LANES, Linearised, solve_many
+from fishlab.methods.least_squares import box_bias
 from fishlab.methods.model import Observations, Posterior, State, last_year
 
 
@@ -90,10 +91,10 @@ class AdaptModel:
 
     def bias(self) -> np.ndarray:
         """Box's (1971) approximation to the bias of the parameters."""
-        near, root = self.linearised, np.linalg.cholesky(self.covariance())
-        # Second derivatives along the columns of the root add up to trace(covariance x Hessian).
+        near, covariance = self.linearised, self.covariance()
+        root = np.linalg.cholesky(covariance)
         traces = np.asarray(curvature(self.problem, self.estimate, self.observed, root))[self.used]
-        return -np.linalg.solve(near.information, near.jacobian.T @ (near.precision * traces)) / 2
+        return box_bias(covariance, near.jacobian, traces, near.precision / self.dispersion)
 
     def observations(self) -> Observations:
         """The log indices (and log catches, if they have errors), in the order of the residuals."""

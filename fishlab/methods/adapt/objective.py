@@ -15,6 +15,7 @@ from fishlab.methods.adapt.cohorts import (
     true_catch,
 )
 from fishlab.methods.compiling import compiler_options
+from fishlab.methods.least_squares import second_derivative
 
 WALL = 100.0  # the curvature of the penalty on log survivors beyond their limits
 
@@ -179,8 +180,5 @@ def curvature(problem: Problem, theta: Array, observed: Array, directions: Array
     def residual(x: Array) -> Array:
         return residuals(problem, x, observed[..., None])[0]
 
-    def slope(x: Array) -> Array:
-        return jax.jvp(residual, (x,), (directions,))[1]
-
     at = jnp.broadcast_to(theta[:, None], directions.shape)
-    return jax.jvp(slope, (at,), (directions,))[1].sum(axis=-1)
+    return second_derivative(residual, at, directions).sum(axis=-1)
