@@ -2,9 +2,14 @@
 
 from fishlab.studies.restrepo2000.claims import claims
 from fishlab.studies.restrepo2000.experiment import run_block
-from fishlab.studies.restrepo2000.operating_model import M, simulate
-from fishlab.studies.restrepo2000.procedures import ADAPT, XSA, quantities
-from fishlab.studies.restrepo2000.scorecard import published, results, scorecard
+from fishlab.studies.restrepo2000.operating_model import M
+from fishlab.studies.restrepo2000.operating_model import simulate as simulate
+from fishlab.studies.restrepo2000.procedures import ADAPT as ADAPT
+from fishlab.studies.restrepo2000.procedures import XSA as XSA
+from fishlab.studies.restrepo2000.procedures import quantities as quantities
+from fishlab.studies.restrepo2000.scorecard import published as published
+from fishlab.studies.restrepo2000.scorecard import results as results
+from fishlab.studies.restrepo2000.scorecard import scorecard
 from fishlab.studies.study import Experiment, Study
 
 
@@ -34,5 +39,3 @@ STUDY = Study(
     scorecard=scorecard,
     claims=claims,
 )
-
-__all__ = ["ADAPT", "STUDY", "XSA", "published", "quantities", "results", "simulate"]

@@ -19,11 +19,14 @@ def claims(run: Replication) -> Iterator[Claim]:
     gap, below = (table[name].unstack() for name in ("gap", "below"))
     plain = [method for method in gap.index if method not in CORRECTED]
 
-    accurate = int((table["pattern"] == "+").sum())
+    accurate = table["pattern"] == "+"
+    approaches = accurate.groupby(lambda key: key[0].split("-")[0], sort=False).sum()
+    counts = ", ".join(f"{name} {count}" for name, count in approaches.items())
     yield Claim(
-        "Accurate probability statements are possible.",
-        f"{accurate} of {len(table)} pairs of procedure and quantity show no fault.",
-        accurate > 0,
+        "Each of the four approaches can make accurate probability statements.",
+        f"{accurate.sum()} of {len(table)} pairs of procedure and quantity show no fault: "
+        f"{counts}. We ask for one from each approach.",
+        bool(approaches.all()),
     )
     after, before = (gap.loc[list(names), BIOMASSES] for names in (CORRECTED, CORRECTED.values()))
     yield Claim(

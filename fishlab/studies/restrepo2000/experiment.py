@@ -10,7 +10,7 @@ import pandas as pd
 from fishlab.errors import ConvergenceWarning, DataError
 from fishlab.methods.fit import Fit
 from fishlab.methods.table import assess
-from fishlab.methods.vpa.checks import check_positive, check_whole
+from fishlab.methods.vpa.checks import check_whole
 from fishlab.running.trials import Trial
 from fishlab.studies.restrepo2000 import procedures
 from fishlab.studies.restrepo2000.operating_model import Population, draw_deviations, simulate
@@ -40,7 +40,6 @@ def run_block(
     from fishlab.studies.restrepo2000.bayes import posteriors  # JAX
 
     check_whole("replicates", replicates, 20)
-    check_positive("assumed_m", assumed_m)
     truths, results, sound = {}, {}, {}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ConvergenceWarning)  # recorded in the table

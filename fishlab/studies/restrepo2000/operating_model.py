@@ -13,6 +13,7 @@ import pandas as pd
 
 from fishlab.data.stock import Index, Stock
 from fishlab.errors import DataError
+from fishlab.methods.vpa.checks import check_positive
 from fishlab.population import (
     AgeSchedule,
     BevertonHolt,
@@ -82,9 +83,19 @@ class Population:
         """The true values of the three quantities."""
         return advice(self.numbers[..., -1, :], self.f[-1], M)
 
-    def observe(self, rng: np.random.Generator, *, assumed_m: float = M) -> Stock:
-        """What an analyst is given: the exact catch, and a noisy survey on 1 January."""
-        survey = self.numbers * np.exp(SURVEY_SD * rng.standard_normal(self.f.shape))
+    def observe(
+        self, rng: np.random.Generator, *, assumed_m: float = M, survey_noise: float = 1.0
+    ) -> Stock:
+        """What an analyst is given: the exact catch, and a noisy survey on 1 January.
+
+        Args:
+            rng: For the survey's errors.
+            assumed_m: The natural mortality that the analyst uses.
+            survey_noise: Multiplies the standard deviation of the survey's log errors.
+        """
+        check_positive("assumed_m", assumed_m)
+        check_positive("survey_noise", survey_noise, or_zero=True)
+        survey = self.numbers * np.exp(survey_noise * SURVEY_SD * rng.standard_normal(self.f.shape))
         return Stock.from_tables(
             pd.DataFrame(baranov_catch(self.numbers, self.f, M), YEARS, AGES),
             catch_weight=CATCH_WEIGHT,

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from fishlab.population import f01, fcrash, fmax, fmsy
+from fishlab.population import f01, fcrash, fmax, fmsy, spawners_per_recruit
 from fishlab.studies.replication import Replication
 from fishlab.studies.restrepo2000 import operating_model as truth
 from fishlab.studies.scorecard import Score, categorical, deterministic, monte_carlo, not_comparable
@@ -17,6 +17,10 @@ PAPER_TRIALS = 100
 COUNT_WHY = (
     "The recruitment series, the path of F and the survey's CV by age were not printed, and the "
     "paper's analysts each used their own software."
+)
+DELTA_XSA_WHY = (
+    " XSA's standard errors are too small for cohorts that are mostly caught, and Delta-XSA leaves "
+    "out the correlations between cohorts. The paper's draws may have been wider than ours."
 )
 
 
@@ -45,8 +49,9 @@ def results(run: Replication, experiment: str = MAIN) -> pd.DataFrame:
 
 
 def scorecard(run: Replication) -> Iterator[Score]:
-    """Four reference points, three true values, 24 counts and 24 patterns."""
+    """Four reference points, the unfished stock, three true values, 24 counts and 24 patterns."""
     yield from _reference_points()
+    yield from _unfished()
     yield from _true_values()
     ours, theirs = results(run), published()
     for key, count in theirs["count"].items():
@@ -69,7 +74,7 @@ def scorecard(run: Replication) -> Iterator[Score]:
             "a bias over 0.2, or a width wrong by a factor of 1.2."
         )
         if key[0] == "Delta-XSA":
-            why += " Delta-XSA uses XSA's own standard errors, with no correlation between cohorts."
+            why += DELTA_XSA_WHY
         yield categorical(("Patterns", key[0], key[1]), pattern, row["pattern"], why=why)
 
 
@@ -94,6 +99,24 @@ def _reference_points() -> Iterator[Score]:
     }
     for name, (theirs, ours) in points.items():
         yield _printed(("Reference points", name, "per year"), theirs, float(ours))
+
+
+def _unfished() -> Iterator[Score]:
+    spr = spawners_per_recruit(0.0, truth.schedule())
+    recruits = float(truth.RECRUITMENT.equilibrium(spr))
+    rows = {
+        "SSB": (100_000, recruits * float(spr), ""),
+        "Recruits": (15_769, recruits, "The paper calls this the maximum recruitment."),
+    }
+    for name, (theirs, ours, note) in rows.items():
+        yield deterministic(
+            ("Unfished stock", name, "equilibrium"),
+            theirs,
+            ours,
+            tolerance=0.5 + 1e-5 * theirs,
+            reason="half the last printed digit, and the rounding of the recruitment curve",
+            note=note,
+        )
 
 
 def _true_values() -> Iterator[Score]:

@@ -41,6 +41,18 @@ def test_the_survey_has_the_printed_cvs():
     assert_allclose(cv[[0, 6, 14]], [0.75, 0.5, 0.75], atol=0.04)
 
 
+def test_survey_noise_scales_the_log_errors():
+    population = om.simulate()
+
+    def errors(noise):
+        stock = population.observe(np.random.default_rng(1), survey_noise=noise)
+        return np.log(stock.indices["survey"].values / population.numbers)
+
+    assert_allclose(errors(0.5), errors(1) / 2)
+    with pytest.raises(DataError, match="survey_noise"):
+        errors(-1)
+
+
 def test_advice_follows_the_papers_formulas():
     rng = np.random.default_rng(1)
     numbers, f, m = rng.uniform(500, 5000, 15), rng.uniform(0.05, 0.3, 15), 0.25

@@ -42,8 +42,8 @@ def test_the_stored_run_is_the_full_design(run):
 
 def test_the_scorecard_covers_every_published_number(run):
     card = run.scorecard
-    assert list(card.groupby("table", sort=False).size()) == [4, 3, 24, 24]
-    assert (card.loc[card["table"] == "Reference points", "verdict"] == "agrees").all()
+    assert list(card.groupby("table", sort=False).size()) == [4, 2, 3, 24, 24]
+    assert (card.loc[card.index[:6], "verdict"] == "agrees").all()
     assert card.loc[card["verdict"] == "not comparable", "note"].str.contains("calibrated").all()
 
 
@@ -55,6 +55,12 @@ def test_verdicts_and_claims_turn_when_the_trials_do(run):
     assert list(other.scorecard.query(cell)["verdict"]) == ["differs", "differs"]
     about = run.claims["claim"].str.contains("overestimate")
     assert run.claims.loc[about, "holds"].item() and not other.claims.loc[about, "holds"].item()
+
+
+def test_accuracy_is_asked_of_every_approach(run):
+    cdf = run.trials["cdf"].mask(run.trials["method"] == "PB-ADAPT", run.trials["cdf"] ** 3)
+    other = replace(run, experiments={"two_way_trip": run.trials.assign(cdf=cdf)})
+    assert run.claims["holds"].iloc[0] and not other.claims["holds"].iloc[0]
 
 
 def test_a_fit_that_fails_is_counted_and_not_dropped(monkeypatch):
