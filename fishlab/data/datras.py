@@ -31,8 +31,9 @@ def read_datras(
 
     Numbers at length are scaled back to ``NoMeas``, the number measured. Where that is missing,
     hourly numbers are multiplied by the length of the tow, and are accepted only if this gives
-    whole fish and some class has a single one. Invalid hauls are left out. A `DataWarning` counts
-    what was changed. Sexes and size categories are added up as measured, without raising.
+    whole fish and some class has a single one. A sample with too few fish for its ``NoMeas`` has
+    lost records, and cannot be counted. Invalid hauls are left out. A `DataWarning` counts what
+    was changed. Sexes and size categories are added up as measured, without raising.
 
     Args:
         path: The exchange file, unpacked; or HL rows joined to their hauls' HH columns.
@@ -56,7 +57,7 @@ def read_datras(
         raise DataError(
             f"{sheet.place(rows.index[unknown][0])}: in {rows.loc[unknown, 'haul'].nunique()} of "
             "the hauls the numbers are raised or missing, and the fish measured cannot be found. "
-            "Fill in NoMeas, or pass drop_unknown=True to leave those hauls out."
+            "Check NoMeas, or pass drop_unknown=True to leave those hauls out."
         )
     kept = rows[~unknown].assign(size=lambda rows: _lengths(sheet, rows, width))
     changes = {
@@ -82,12 +83,13 @@ def _records(sheet: Sheet, marker: str, needed: list[str]) -> pd.DataFrame:
     ]
     rows = pd.concat(blocks) if blocks else pd.DataFrame()
     for name in rows.columns.intersection(CODES):  # a spreadsheet may have saved 1 as 1.0
-        rows[name] = rows[name].str.removesuffix(".0")
+        rows[name] = rows[name].str.removesuffix(".0").str.upper()
     if "haul" in rows and "year" not in rows:
         rows["year"] = rows["haul"].str[:4]
     elif set(HAUL_KEY) <= set(rows):
-        rows["haul"] = rows["year"].str.cat(rows[HAUL_KEY[1:]], sep="-")
-    if missing := [name for name in (marker, *needed, "haul") if name not in rows]:
+        rows["haul"] = rows["year"].str.cat(rows[HAUL_KEY[1:]], sep="-").str.upper()
+    named_by = [] if "haul" in rows else HAUL_KEY
+    if missing := [name for name in (marker, *needed, *named_by) if name not in rows]:
         raise DataError(
             f"{sheet.source} has no column {missing[0]!r}. Give an exchange file with both HH and "
             "HL records, each under its headings."
@@ -119,14 +121,18 @@ def _fish_measured(sample: pd.DataFrame) -> np.ndarray | float:
     numbers, first = sample["hlnoatlngt"].to_numpy(), sample.iloc[0]
     if not (numbers > 0).all() or first["nomeas"] > MAX_FISH:
         return np.nan
+    kind = first["datatype"].upper()
+    hours = first["hauldur"] / 60 if kind == "C" else 1
     if first["nomeas"] > 0:
+        # Only a tow of over an hour lowers the numbers. Otherwise, some of the records are lost.
+        if first["nomeas"] > (hours * (numbers + 0.5).sum() if hours > 1 else numbers.sum() + 0.5):
+            return np.nan
         scale = first["nomeas"] / numbers.sum()
         fish = np.rint(scale * numbers)
         # Raised numbers were rounded, which may have moved each by half a unit.
         close = np.abs(scale * numbers - fish) <= 0.5 * min(scale, 1) + 0.01 * fish
         return fish if fish.sum() == first["nomeas"] and close.all() and fish.all() else np.nan
-    kind = first["datatype"].upper()
-    fish = numbers * {"C": first["hauldur"] / 60, "R": 1, "S": 1}.get(kind, np.nan)
+    fish = numbers * (hours if kind in ("C", "R", "S") else np.nan)
     whole = np.allclose(fish, np.rint(fish), rtol=0, atol=0.05) and fish.max() <= MAX_FISH
     as_measured = kind != "C" and first["subfactor"] > 1
     return np.rint(fish) if whole and (as_measured or np.rint(fish).min() == 1) else np.nan

@@ -105,6 +105,12 @@ def _labels(sheet: Sheet, frame: pd.DataFrame) -> pd.DataFrame:
         labels["year"] = sheet.numbers(frame[["year"]])["year"]
     for line in labels.index[(labels["haul"] == "") | (labels.get("year", 0) % 1 != 0)][:1]:
         raise DataError(f"{sheet.place(line)} has no haul, or no whole year. Fill in every row.")
+    hauls = labels.drop_duplicates()
+    for line in hauls.index[hauls.assign(haul=hauls["haul"].str.casefold()).duplicated()][:1]:
+        raise DataError(
+            f"{sheet.place(line)}: the haul {quoted(hauls.loc[line, 'haul'])} differs from an "
+            "earlier one only in its capitals. Spell them alike, or rename one."
+        )
     return labels.astype({"year": np.int64} if "year" in frame else {})
 
 
@@ -119,9 +125,10 @@ def _one_of(sheet: Sheet, frame: pd.DataFrame, names: tuple[str, ...]) -> str:
 
 def _tidy(sheet: Sheet, header: int) -> pd.DataFrame:
     frame = sheet.frame(header)
-    frame = frame[[not any(key(cell) in TOTAL for cell in row) for row in frame.to_numpy()]]
+    frame = frame.loc[[not any(key(cell) in TOTAL for cell in row) for row in frame.to_numpy()]]
     fish = _labels(sheet, frame).assign(size=frame[_one_of(sheet, frame, CLASS)])
-    if fish.shape[1] == frame.shape[1]:
+    # Any other column, a weight among them, could be a total for several fish.
+    if set(frame) <= {"year", *HAUL, *CLASS, *APART, *OF_FISH} - {"weight"}:
         return fish.assign(count="1")
     counts = _one_of(sheet, frame, COUNT)
     _refuse_repeats(sheet, frame.drop(columns=counts))

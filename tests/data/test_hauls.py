@@ -41,6 +41,7 @@ def same(counts):
         "Station\tLength (cm)\tN\tSex\nÅ1\t10,5\t2\tF\nÅ1\t10,5\t1\tM\nÅ1\t12\t1\tF\nB2\t12\t4\tF\n"
         "B2\t14\t2\tF\n",
         "haul,length\n" + "Å1,10.5\n" * 3 + "Å1,12\n" + "B2,12\n" * 4 + "B2,14\n" * 2,
+        "haul,length,sex\n" + "Å1,10.5,F\n" * 3 + "Å1,12,M\n" + "B2,12,F\nB2,12,M\nB2,14,F\n" * 2,
     ],
 )
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
@@ -88,6 +89,9 @@ def test_damage_gives_whole_counts_or_a_data_error(save, text, at, junk):
         ("haul,depth,1,2\na,50,1,2\n", "'depth' is not an age"),
         ("length,count\n1,2\n", "no column headed 'haul'"),
         ("haul,1,2\n", "no fish"),
+        ("haul,length,count\n", "no fish"),
+        ("haul,length,weight\na,1,2\n", "headed 'count'"),
+        (TIDY.replace("B2,14", "b2,14"), "line 5: the haul 'b2' differs"),
         ("trip,haul,length,count\nA,1,20,2\nB,1,21,2\n", "'trip' differs within a haul"),
         ("haul,,2\na,5,6\n", "has no heading"),
         (HL + "\n", "read_datras"),
@@ -104,10 +108,16 @@ def test_counts_that_look_raised_get_a_warning(save):
         read_hauls(save(doubled))
 
 
-def exchange(numbers, *, kind="R", measured=-9, factor=1, code="1", lengths=(20, 21, 23)):
+def exchange(
+    numbers, *, kind="R", measured=-9, factor=1, code="1", lengths=(20, 21, 23), minutes=30
+):
     """A plain haul, an invalid one, and the haul under test."""
     hauls = [("V", "R"), ("I", "R"), ("V", kind)]
-    lines = [HH, *(f"HH,1,X,S,G,{n},{n},2020,30,{v},{k}" for n, (v, k) in enumerate(hauls)), HL]
+    lines = [
+        HH,
+        *(f"HH,1,X,S,G,{n},{n},2020,{minutes},{v},{k}" for n, (v, k) in enumerate(hauls)),
+        HL,
+    ]
     lines += [f"HL,1,X,S,G,{n},{n},2020,7,1,-9,1,5,1,1,20,5" for n in (0, 1)]
     tail = f"2,2,2020,7,1,-9,1,{measured},{factor},{code}"
     lines += [f"HL,1,X,S,G,{tail},{x},{n}" for x, n in zip(lengths, numbers, strict=True)]
@@ -124,6 +134,8 @@ def exchange(numbers, *, kind="R", measured=-9, factor=1, code="1", lengths=(20,
         exchange([2, 8, 4], kind="C"),
         exchange([3, 13, 6], kind="C", measured=7),  # by 3.2, and rounded
         exchange([64, 256, 128], measured=7),  # raised, though it says that it was not
+        exchange([0.5, 2, 1], kind="C", measured=7, minutes=120),
+        exchange([1, 4, 2], measured=7).replace("HL,1,X,S,G,2", "HL,1,x,S,G,2", 1),
         exchange([1, 4, 2], code="0", lengths=(205, 210, 230)),
     ],
 )
@@ -141,6 +153,8 @@ def test_datras_numbers_are_turned_back_into_fish(save, text):
         exchange([1.5, 6, 3]),
         exchange([10, 10, 10], kind="C", measured=7),
         exchange([1, -9, 2], measured=7),
+        exchange([1, 4, 2], measured=14),  # half of the records are lost
+        exchange([5], measured=6, lengths=[20]),
     ],
 )
 def test_datras_numbers_that_cannot_be_counted_are_refused_or_reported(save, text):
@@ -156,6 +170,8 @@ def test_datras_faults_are_named(save):
         read_datras(save(text), 8)
     with pytest.raises(DataError, match="both HH and HL"):
         read_datras(save(text[text.index(HL) :]), 7)
+    with pytest.raises(DataError, match="no column 'ship'"):
+        read_datras(save(text.replace("Ship", "Boat")), 7)
     with pytest.raises(DataError, match="multiple"):
         read_datras(save(text), 7, width=1.5)
 
