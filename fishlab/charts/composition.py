@@ -1,11 +1,11 @@
 """Charts of age and length compositions, and of what their samples are worth."""
 
-from collections.abc import Mapping
-
 import altair as alt
 import pandas as pd
 
 from fishlab.charts.theme import BLUE, GREY, ORANGE
+
+_DASHED = [4, 4]
 
 
 def _long(frame: pd.DataFrame, row: str) -> pd.DataFrame:
@@ -16,15 +16,19 @@ def _long(frame: pd.DataFrame, row: str) -> pd.DataFrame:
 def sample_chart(
     truth: pd.Series, sample: pd.Series, *, x: str, title: str, subtitle: str = "", top: float = 0
 ) -> alt.LayerChart:
-    """A population's proportions as a line, and one sample's as points."""
+    """A population's proportions as a dashed line, and one sample's as points."""
     frame = pd.DataFrame({"population": truth, "sample": sample}).T
     base = alt.Chart(_long(frame, "what")).encode(
         alt.X("x:Q", title=x),
         alt.Y("y:Q", title="Proportion", scale=alt.Scale(domain=[0, top]) if top else alt.Scale()),
-        alt.Color("what:N", title=None),
+        alt.Color("what:N", title=None, scale=alt.Scale(range=[GREY, BLUE])),
     )
-    line = base.transform_filter("datum.what == 'population'").mark_line(clip=True)
-    points = base.transform_filter("datum.what == 'sample'").mark_circle(size=45, clip=True)
+    line = base.transform_filter("datum.what == 'population'").mark_line(
+        strokeDash=_DASHED, clip=True
+    )
+    points = base.transform_filter("datum.what == 'sample'").mark_circle(
+        size=45, opacity=1, clip=True
+    )
     return (line + points).properties(
         title=alt.Title(title, subtitle=subtitle),
         description=f"{title}. The sample's points scatter about the population's line.",
@@ -60,9 +64,9 @@ def agreement_chart(truth: pd.Series, estimates: pd.DataFrame, *, title: str) ->
         alt.X("truth:Q", title="True size (fish)", scale=scale)
     )
     y = alt.Y("value:Q", title="Estimated size (fish)", scale=alt.Scale(zero=False))
-    layers = base.mark_circle(opacity=0.6).encode(y), base.mark_line(color=GREY).encode(y="truth:Q")
+    equality = base.mark_line(color=GREY, strokeDash=_DASHED).encode(y="truth:Q")
     return (
-        alt.layer(*layers, data=cells)
+        alt.layer(base.mark_circle(opacity=0.6).encode(y), equality, data=cells)
         .facet(alt.Facet("method:N", title=None, sort=list(estimates)), columns=2)
         .properties(
             title=title,
@@ -79,14 +83,13 @@ def year_panels(
     y: str,
     title: str,
     description: str,
-    limits: tuple[float, float] | None = None,
 ) -> alt.FacetChart:
     """A small panel for each year (a row of each table), with a line and perhaps points."""
-    parts: Mapping[str, pd.DataFrame | None] = {"line": lines, "points": points}
+    parts = {"line": lines, "points": points}
     cells = pd.concat(_long(t, "year").assign(part=k) for k, t in parts.items() if t is not None)
     base = alt.Chart(width=125, height=90).encode(
         alt.X("x:Q", title=x, axis=alt.Axis(tickCount=3)),
-        alt.Y("y:Q", title=y, scale=alt.Scale(domain=list(limits)) if limits else alt.Scale()),
+        alt.Y("y:Q", title=y),
     )
     line = base.transform_filter("datum.part == 'line'").mark_line(color=BLUE, clip=True)
     dots = base.transform_filter("datum.part == 'points'").mark_circle(

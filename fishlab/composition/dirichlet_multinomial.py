@@ -9,8 +9,8 @@ from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import gammaln, xlogy
 
+from fishlab.composition.proportions import pooled
 from fishlab.errors import ConvergenceWarning
 
 LOG_OMEGA = (np.log(1e-6), np.log(1e9))
@@ -82,12 +82,11 @@ class _Sample:
         hauls = counts.shape[-2]
         self.by_class = _Tallies(counts.swapaxes(-1, -2).reshape(-1, hauls))
         self.by_haul = _Tallies(counts.sum(axis=-1).reshape(-1, hauls))
-        totals = counts.sum(axis=-2)
-        self.pooled = totals / totals.sum(axis=-1, keepdims=True)
+        self.pooled = pooled(counts)
         self.occupied = (counts > 0).sum(axis=-2)
 
     def gain(self, omega: np.ndarray, p: np.ndarray) -> np.ndarray:
-        """The log-likelihood, less that of the multinomial."""
+        """The log-likelihood (equation 7), less that of the multinomial."""
         classes = self.by_class.total(_alpha(omega, p), np.log1p).sum(axis=-1)
         return classes - self.by_haul.total(omega, np.log1p)
 
@@ -100,13 +99,6 @@ class _Sample:
         """An EM step. The fish after k others of its class is a fresh draw 1 / (1 + k / alpha)."""
         fresh = self.occupied + self.by_class.total(_alpha(omega, p), lambda x: 1 / (1 + x))
         return fresh / fresh.sum(axis=-1, keepdims=True)
-
-
-def log_likelihood(counts: np.ndarray, omega: ArrayLike, p: np.ndarray) -> np.ndarray:
-    """Equation 7: the sum over hauls of the log of equation 5."""
-    orderings = gammaln(counts.sum(axis=-1) + 1) - gammaln(counts + 1).sum(axis=-1)
-    multinomial = orderings.sum(axis=-1) + xlogy(counts.sum(axis=-2), p).sum(axis=-1)
-    return multinomial + _Sample(counts).gain(np.asarray(omega, float), p)
 
 
 def profile_omega(counts: np.ndarray) -> np.ndarray:

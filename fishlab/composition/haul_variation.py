@@ -7,6 +7,8 @@ methods 3 and 4). Counts are (..., hauls, classes); empty hauls are passed over.
 
 import numpy as np
 
+from fishlab.composition.proportions import pooled
+
 EXTREME = 15  # the paper leaves out classes whose squared CV among hauls is above this
 
 
@@ -15,7 +17,7 @@ def inverse_sizes(counts: np.ndarray) -> np.ndarray:
     fish = counts.sum(axis=-1, keepdims=True)
     used = fish > 0
     hauls, shares = used.sum(axis=-2), counts / np.maximum(fish, 1)
-    p = counts.sum(axis=-2) / fish.sum(axis=-2)
+    p = pooled(counts)
     with np.errstate(divide="ignore", invalid="ignore"):
         deviations = used * (shares - (shares.sum(axis=-2) / hauls)[..., None, :])
         cv2 = (deviations**2).sum(axis=-2) / (hauls - 1) / (hauls * p**2)

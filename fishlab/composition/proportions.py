@@ -1,4 +1,4 @@
-"""Checks on tables of proportions, with years down and classes across."""
+"""Proportions at age or length: pooled from hauls, or checked as a user gives them."""
 
 from typing import Any
 
@@ -6,6 +6,12 @@ import numpy as np
 import pandas as pd
 
 from fishlab.errors import DataError
+
+
+def pooled(counts: np.ndarray) -> np.ndarray:
+    """The proportions of all hauls together, from counts (..., hauls, classes)."""
+    totals = counts.sum(axis=-2)
+    return totals / totals.sum(axis=-1, keepdims=True)
 
 
 def as_proportions(table: Any, name: str, *, like: pd.DataFrame | None = None) -> pd.DataFrame:

@@ -40,7 +40,8 @@ class LackOfFit:
         dispersion: What the sample sizes are divided by: ``full`` if ``minimal`` is significantly
             above 1, or else ``minimal``; and never less than 1.
         sample_size: The sizes so scaled down, by year.
-        trend: The smooth terms, as log ratios to the assessment, by year and class.
+        trend: The sum of the four smooth terms, on the log scale, by year and class. It is zero
+            at the mean year and the mean class, from which they are measured.
         residuals: The full model's Pearson residuals, in which to look for any trend that is left.
     """
 

@@ -9,6 +9,7 @@ from scipy.special import xlogy
 from fishlab.composition import dirichlet_multinomial as dm
 from fishlab.composition.haul_variation import dunn_hanchet, gamma_glm, inverse_sizes
 from fishlab.composition.mcallister_ianelli import mcallister_ianelli
+from fishlab.composition.proportions import pooled
 from fishlab.composition.slof import poisson_glm
 from fishlab.labs import Lab, Task
 from fishlab.population import survivorship
@@ -58,12 +59,6 @@ def simulate(seed: int) -> Programme:
     omega = rng.permutation(np.geomspace(5, 100, YEARS))
     fish = rng.permutation(np.geomspace(10, 400, YEARS)).round().astype(int)
     return Programme(rng.uniform(0.3, 0.5), omega, fish)
-
-
-def pooled(counts: np.ndarray) -> np.ndarray:
-    """The proportions at age of all hauls together."""
-    totals = counts.sum(axis=-2)
-    return totals / totals.sum(axis=-1, keepdims=True)
 
 
 def _mean(observed: np.ndarray, sizes: np.ndarray) -> np.ndarray:

@@ -24,16 +24,19 @@ def scipy_likelihood(counts, alpha):
     return stats.dirichlet_multinomial.logpmf(counts, alpha, counts.sum(axis=1)).sum()
 
 
+def log_likelihood(counts, omega, p):
+    multinomial = stats.multinomial.logpmf(counts, counts.sum(axis=1), p).sum()
+    return multinomial + dm._Sample(counts).gain(np.array(omega), p)
+
+
 @given(st.integers(0, 1000), st.floats(0.01, 1e5))
 def test_the_likelihood_is_scipys(seed, omega):
     counts = hauls(seed)
-    assert dm.log_likelihood(counts, omega, P) == pytest.approx(scipy_likelihood(counts, omega * P))
+    assert log_likelihood(counts, omega, P) == pytest.approx(scipy_likelihood(counts, omega * P))
 
 
 def test_infinite_omega_is_the_multinomial():
-    counts = hauls(1)
-    expected = stats.multinomial.logpmf(counts, counts.sum(axis=1), P).sum()
-    assert dm.log_likelihood(counts, np.inf, P) == pytest.approx(expected)
+    assert dm._Sample(hauls(1)).gain(np.array(np.inf), P) == pytest.approx(0, abs=1e-9)
 
 
 def test_both_maxima_match_a_general_optimiser_of_scipys_likelihood():

@@ -26,6 +26,7 @@ def claims(run: Replication) -> Iterator[Claim]:
     )
     yield from _no_error(medians.reindex(every).loc[1])
     yield from _errors(medians.reindex(every))
+    yield _by_age(run.experiments["slof_variants"])
 
 
 def _span(values: pd.Series | pd.DataFrame, form: str = ".2f") -> str:
@@ -73,11 +74,11 @@ def _variants(table: pd.DataFrame) -> Iterator[Claim]:
         "We take very similar to mean within 3 points.",
         same_rank and ((mean.loc["ages", four] - mean.loc[BASE, four]).abs() < 3).all(),
     )
-    shift = (mean.loc["process error", three] - mean.loc[BASE, three]).abs()
+    shift = (mean.loc[["Model 2", "Model 4"], three] - mean.loc[BASE, three]).abs()
     yield Claim(
         "Process error between years leaves the methods that use hauls unaffected.",
-        f"Under Model 2 their mean errors move by {_span(shift, '.1f')} points.",
-        (shift < 1).all(),
+        f"Under Models 2 and 4 their mean errors move by {_span(shift, '.1f')} points.",
+        (shift < 1).all(axis=None),
     )
     yield Claim(
         "Fixing the proportions at their pooled values is an adequate approximation.",
@@ -121,10 +122,25 @@ def _errors(medians: pd.DataFrame) -> Iterator[Claim]:
         f"To {_span(ratio.loc[3])} in Model 3 and {_span(ratio.loc[5])} in Model 5.",
         ratio.loc[[3, 5]].between(0.3, 0.55).all(),
     )
-    by_size = medians.loc[2:, "minimal"].unstack("m")
+    by_size = medians["minimal"].unstack("m")
     growth = by_size.iloc[:, -1] / by_size.iloc[:, 0]
     yield Claim(
-        "In Models 2-5 the dispersion grows with the number of fish in a haul.",
-        f"From the smallest hauls to the largest it grows {_span(growth, '.1f')} times.",
-        (growth > 1).all(),
+        "The dispersion grows with the number of fish in a haul in Models 2-5, but not in Model 1.",
+        f"From the smallest hauls to the largest it grows {_span(growth.loc[2:], '.1f')} times, "
+        f"and {growth.loc[1]:.2f} times in Model 1. We count more than a tenth as growth.",
+        growth.loc[1] <= 1.1 and (growth.loc[2:] > 1.1).all(),
+    )
+
+
+def _by_age(trials: pd.DataFrame) -> Claim:
+    ratio = summaries.table2(trials, "variant")["ratio"].unstack("variant")
+    pairs = "; ".join(
+        f"Model {model}, {row['ages']:.2f} against {row[BASE]:.2f}"
+        for model, row in ratio.iterrows()
+    )
+    return Claim(
+        "The full model does a similar job on ages as on lengths.",
+        f"The share of the dispersion that it keeps: {pairs}. We take similar to mean within 0.1. "
+        f"Of {len(trials):,} replicates, {(~trials['converged']).sum()} failed to converge.",
+        ((ratio["ages"] - ratio[BASE]).abs() < 0.1).all(),
     )

@@ -8,22 +8,26 @@ import pandas as pd
 
 from fishlab.composition.francis import francis
 from fishlab.composition.mcallister_ianelli import mcallister_ianelli
+from fishlab.composition.proportions import pooled
 from fishlab.composition.sample_size import HAUL_METHODS
 from fishlab.composition.slof import poisson_glm
 from fishlab.running.trials import Trial
 from fishlab.studies.candy2008.simulator import simulate
 
-BASE = "as read"
+BASE = "our reading"
 ESTIMATOR_VARIANTS: dict[str, dict[str, Any]] = {
     BASE: {},
     "ages": {"by_age": True},
     "Heard Island growth": {"growth": "Heard Island"},
-    "process error": {"model": 2},
+    "Model 2": {"model": 2},
+    "Model 4": {"model": 4},
 }
 SLOF_VARIANTS: dict[str, dict[str, Any]] = {
     BASE: {},
     "Heard Island growth": {"growth": "Heard Island"},
-    "this year's M for life": {"cohorts": False},
+    "this year's M for life": {"mortality": "this year"},
+    "birth year's M for life": {"mortality": "birth year"},
+    "ages": {"by_age": True},
 }
 
 
@@ -39,13 +43,12 @@ def estimate_sizes(
     fish: np.ndarray, classes: np.ndarray, methods: Iterable[str] = ("pml", "dunn", "glm")
 ) -> dict[str, np.ndarray]:
     """Each method's estimates from (..., years, hauls, classes). The model is the years' mean."""
-    totals = fish.sum(axis=-2)
-    observed = totals / totals.sum(axis=-1, keepdims=True)
+    observed = pooled(fish)
     mean = observed.mean(axis=-2, keepdims=True)
     return {
         **{name: HAUL_METHODS[name](fish) for name in methods},
         "mi": mcallister_ianelli(observed, mean),
-        "francis": francis(observed, mean, totals.sum(axis=-1), classes),
+        "francis": francis(observed, mean, fish.sum(axis=(-2, -1)), classes),
     }
 
 
@@ -86,8 +89,7 @@ def run_estimator_variants(trials: Sequence[Trial], **design: Any) -> pd.DataFra
 
 def dispersions(fish: np.ndarray, classes: np.ndarray) -> dict[str, np.ndarray]:
     """Both SLOF models on PML sizes; and the minimal one without its class effects."""
-    totals = fish.sum(axis=-2)
-    observed = totals / totals.sum(axis=-1, keepdims=True)
+    observed = pooled(fish)
     counts = HAUL_METHODS["pml"](fish)[..., None] * observed
     inputs = counts, observed.mean(axis=-2, keepdims=True), np.arange(fish.shape[1]), classes
     fits = {
@@ -98,7 +100,7 @@ def dispersions(fish: np.ndarray, classes: np.ndarray) -> dict[str, np.ndarray]:
     return {
         **{name: fit.dispersion for name, fit in fits.items()},
         "converged": np.all([fit.converged for fit in fits.values()], axis=0),
-        "occupied": (totals.sum(axis=-2) > 0).sum(axis=-1),
+        "occupied": observed.any(axis=-2).sum(axis=-1),
     }
 
 
@@ -115,9 +117,9 @@ def run_lack_of_fit(
 
 
 def run_slof_variants(trials: Sequence[Trial], **design: Any) -> pd.DataFrame:
-    """Table 2's middle rows of Models 3-5 again, under each variant."""
+    """Table 2's middle rows again, under each variant."""
     rows = [
-        run_lack_of_fit(trials, models=(3, 4, 5), fish_per_haul=[100], **design, **options)
+        run_lack_of_fit(trials, models=(2, 3, 4, 5), fish_per_haul=[100], **design, **options)
         for options in SLOF_VARIANTS.values()
     ]
     return pd.concat(r.assign(variant=name) for r, name in zip(rows, SLOF_VARIANTS, strict=True))

@@ -23,29 +23,35 @@ MODELS = {
 # The paper prints no growth curve: L-infinity (mm), K and t0. The stand-in has no known source. It
 # was calibrated, by screening 13 curves against the printed dispersions of Models 1 and 3.
 GROWTH = {"stand-in": (1528, 0.067, -1.49), "Heard Island": (2870.8, 0.02056, -4.2897)}
+# Nor does it say which year's M a fish suffers when M varies. Its spin-up implies the first.
+MORTALITY = ("each year", "this year", "birth year")
 
 _GRID = np.linspace(0, 50, 1001)
 _CLASS = np.maximum(np.arange(1001) - 1, 0) // 20  # (0, 1], (1, 2], ...; age 0 joins the first
 
 
-def age_proportions(model: int, rng: np.random.Generator, *, cohorts: bool = True) -> np.ndarray:
+def age_proportions(
+    model: int, rng: np.random.Generator, *, mortality: str = "each year"
+) -> np.ndarray:
     """The proportions at age that the gear meets, (years, ages).
 
     Args:
         model: 1 to 5.
         rng: For Models 2 and 4.
-        cohorts: Whether a cohort carries the mortality of each year that it has lived, as the
-            paper's spin-up implies. Otherwise this year's M is applied to its whole life.
+        mortality: Whose M a cohort has suffered, one of `MORTALITY`.
     """
+    if mortality not in MORTALITY:
+        raise DataError(f"mortality must be one of {list(MORTALITY)}, not {mortality!r}.")
     peak, recruits, m = _history(model, rng)
     now = SPIN_UP + np.arange(YEARS)[:, None]
     born = now - (AGES - 1)
     endured = np.r_[0, np.cumsum(m)]
-    past = endured[now] - endured[born] if cohorts else m[now] * (AGES - 1)
+    rate = m[born] if mortality == "birth year" else m[now].repeat(len(AGES), axis=1)
+    past = endured[now] - endured[born] if mortality == "each year" else rate * (AGES - 1)
     # Equation 12 is in base 2: its widths, 1 and 25 years, are where selectivity is a half.
     widths = np.array([1, 25]) / np.sqrt(2 * np.log(2))
     selected = double_normal_selectivity(_GRID, peak, *widths)
-    within = selected * np.exp(-m[now] * (_GRID - _CLASS))
+    within = selected * np.exp(-rate[:, _CLASS] * (_GRID - _CLASS))
     starts = np.searchsorted(_CLASS, AGES - 1)
     numbers = recruits[born] * np.exp(-past) * np.add.reduceat(within, starts, axis=1)
     return numbers / numbers.sum(axis=1, keepdims=True)

@@ -28,8 +28,8 @@ WHY_RMSE = (
 )
 WHY_DYNAMICS = (
     "The paper does not say how varying recruitment and M build the age structure. We follow "
-    "cohorts. Applying this year's M to a fish's whole life closes much of Model 4's gap and none "
-    "of Model 5's; another growth curve closes a little of each. No reading tried fits both."
+    "cohorts. Applying this year's M to a fish's whole life closes much of Model 4's gap, and its "
+    "birth year's M much of Model 5's. No reading tried fits both."
 )
 RANGE = (
     "The paper does not say which hauls this extreme is taken over. Ours is the median extreme of "

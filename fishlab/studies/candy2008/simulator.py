@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fishlab.composition import dirichlet_multinomial as dm
+from fishlab.composition.proportions import pooled
 from fishlab.errors import DataError
 from fishlab.studies.candy2008 import population
 
@@ -36,9 +37,8 @@ class Survey:
     @property
     def observed(self) -> pd.DataFrame:
         """Each year's pooled proportions."""
-        totals = self.fish.sum(axis=1)
-        years = pd.RangeIndex(1, len(totals) + 1, name="year")
-        return pd.DataFrame(totals / totals.sum(axis=1, keepdims=True), years, self.classes)
+        years = pd.RangeIndex(1, len(self.fish) + 1, name="year")
+        return pd.DataFrame(pooled(self.fish), years, self.classes)
 
 
 def simulate(
@@ -50,7 +50,7 @@ def simulate(
     dispersion: float = 10,
     by_age: bool = False,
     growth: str = "stand-in",
-    cohorts: bool = True,
+    mortality: str = "each year",
 ) -> Survey:
     """One replicate of Candy's (2008) simulation.
 
@@ -66,13 +66,14 @@ def simulate(
         dispersion: The expected factor by which clustering inflates the variance.
         by_age: Count fish in 50 ages, in place of 20 length bins.
         growth: ``"stand-in"``, which is calibrated, or ``"Heard Island"``.
-        cohorts: In Models 4 and 5, whether fish carry the mortality of each year they have lived,
-            or this year's is applied to their whole life.
+        mortality: In Models 4 and 5, fish suffer the natural mortality of ``"each year"`` that
+            they live through; or, all their lives, that of ``"this year"`` or their
+            ``"birth year"``.
     """
     if not (hauls % 1 == 0 and 2 <= hauls <= 100_000 and fish_per_haul >= 1 and dispersion >= 1):
         raise DataError("Give 2 to 100,000 hauls, and fish_per_haul and dispersion of 1 or more.")
     rng = np.random.default_rng(rng)
-    p = population.age_proportions(model, rng, cohorts=cohorts)
+    p = population.age_proportions(model, rng, mortality=mortality)
     if not by_age:
         p = population.length_proportions(p, growth)
     sizes = rng.poisson(fish_per_haul, (population.YEARS, int(hauls)))

@@ -92,7 +92,7 @@ def against_both_truths(trials: pd.DataFrame) -> pd.DataFrame:
 
 def interval_coverage(trials: pd.DataFrame, level: float = 0.9) -> pd.DataFrame:
     """For each weighting, how often the interval held the true SSB. A failed fit is a miss."""
-    covered = (trials["cdf"] - 0.5).abs() <= level / 2
+    covered = trials["converged"] & ((trials["cdf"] - 0.5).abs() <= level / 2)
     groups = trials.assign(covered=100.0 * covered).groupby("weighting", sort=False)
     columns = {
         "sample_size": groups["sample_size"].mean(),

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from pandas.testing import assert_frame_equal
 from scipy.integrate import quad
@@ -29,6 +30,31 @@ def test_a_strong_cohort_moves_one_age_a_year():
     relative = np.log(population.age_proportions(4, rng(1)) / population.age_proportions(1, rng(1)))
     steps = relative[1:, 11:] - relative[:-1, 10:-1]
     assert steps.std(axis=1).max() < 0.01 < 0.3 < relative[:, 10:].std(axis=1).min()
+
+
+@pytest.mark.parametrize("mortality", population.MORTALITY)
+def test_model_5_by_following_each_cohort(mortality):
+    m = np.r_[[0.13] * 50, np.linspace(0.1055, 0.1544, 20)]
+    recruits = np.r_[[1e5] * 50, np.linspace(196_939, 3_061, 20)]
+    last_year = np.zeros(50)
+    for a in np.arange(1001) / 20:
+        whole = max(int(np.ceil(a)) - 1, 0)
+        born = 69 - whole
+        endured = {
+            "each year": m[born:69].sum() + m[69] * (a - whole),
+            "this year": m[69] * a,
+            "birth year": m[born] * a,
+        }[mortality]
+        selected = 2 ** -(((a - 7) / (1 if a <= 7 else 25)) ** 2)
+        last_year[whole] += recruits[born] * np.exp(-endured) * selected
+    ours = population.age_proportions(5, np.random.default_rng(1), mortality=mortality)
+    assert ours[-1] == pytest.approx(last_year / last_year.sum())
+
+
+def test_a_failed_fit_is_a_miss_even_if_its_interval_holds_the_truth():
+    fits = {"weighting": "50", "sample_size": 50, "cdf": 0.5, "log_se": 0.1, "log_error": 0}
+    trials = pd.DataFrame({**fits, "converged": [True, True, True, False]})
+    assert summaries.interval_coverage(trials).loc["50", ["coverage", "failed"]].tolist() == [75, 1]
 
 
 def test_the_true_size_is_the_fish_over_the_dispersion():
