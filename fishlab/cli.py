@@ -86,7 +86,7 @@ def _setting(pair: str) -> tuple[str, Any]:
 
 
 def _replicate(arguments: argparse.Namespace) -> None:
-    """Run a paper's experiments, and compare the results with the paper."""
+    """Run a study's experiments, and compare the results with its paper or its aims."""
     from fishlab.studies import replicate
     from fishlab.studies.report import summarise, write_verdicts
 
@@ -100,8 +100,8 @@ def _replicate(arguments: argparse.Namespace) -> None:
         return
     print(summarise(run))
     if arguments.out:
-        write_verdicts(run, arguments.out)
-        print(f"Trials, scorecard.csv and claims.csv are in {arguments.out}")
+        names = write_verdicts(run, arguments.out)
+        print(f"In {arguments.out}: {', '.join(['the trials', *names])}")
 
 
 def _sweep_arguments(parser: argparse.ArgumentParser) -> None:

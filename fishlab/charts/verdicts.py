@@ -8,6 +8,7 @@ import pandas as pd
 from IPython.display import HTML, display
 
 from fishlab.charts.page import say, table
+from fishlab.errors import DataError
 
 if TYPE_CHECKING:
     from fishlab.studies import Replication
@@ -35,8 +36,14 @@ def show_scorecard(run: "Replication", tables: Iterable[str] | None = None) -> N
         tables: Only these published tables.
     """
     card = run.scorecard
+    if card.empty:
+        say("This study replicates no paper, so it has no published numbers to match.")
+        return
     if tables is not None:
-        card = card[card["table"].isin([tables] if isinstance(tables, str) else list(tables))]
+        tables, known = [tables] if isinstance(tables, str) else list(tables), card["table"]
+        if unknown := [name for name in tables if name not in set(known)]:
+            raise DataError(f"No table {unknown[0]!r}. Choose from: {', '.join(known.unique())}.")
+        card = card[known.isin(tables)]
     counts = verdict_counts(card)
     if len(counts) > LONG:
         table(counts.sum().to_frame("all tables").T, "Published numbers, by verdict")
@@ -64,13 +71,14 @@ def _show_cells(cells: pd.DataFrame, caption: str) -> None:
 
 
 def show_claims(run: "Replication") -> None:
-    """Show each of the paper's conclusions, with our evidence and whether it holds."""
+    """Show the paper's conclusions, or the study's aims, with the evidence and the verdict."""
     items = "".join(
         f"<details><summary><strong>{'Holds' if each.holds else 'Does not hold'}.</strong> "
         f"{escape(each.claim)}</summary><p>{escape(each.evidence)}</p></details>"
         for each in run.claims.itertuples()
     )
-    caption = "The paper's conclusions, each decided by a computation. Open one for the evidence."
+    what = "The study's aims" if run.scorecard.empty else "The paper's conclusions"
+    caption = f"{what}, each decided by a computation. Open one for the evidence."
     classes = "fl-table fl-claims tex2jax_ignore mathjax_ignore"
     display(HTML(f'<figure class="{classes}"><figcaption>{caption}</figcaption>{items}</figure>'))
 

@@ -10,13 +10,18 @@ from fishlab.running.files import claim_folder, write_atomic
 from fishlab.running.trials import Block
 
 FORMAT = 1
+HEADER = "job.json"
 
 
 class Checkpoints:
-    """A folder with one Parquet file per block, for the one job that ``record`` describes."""
+    """A folder with one Parquet file per block, for one job.
+
+    Attributes:
+        record: Describes the job that began the folder: the one given, if the folder is new.
+    """
 
     def __init__(self, folder: Path, record: dict[str, Any]) -> None:
-        claim_folder(folder, "job.json", record, version=FORMAT)
+        self.record = claim_folder(folder, HEADER, record, version=FORMAT)
         self.folder = folder
 
     def save(self, numbers: range, block: Block) -> None:
@@ -29,10 +34,10 @@ class Checkpoints:
         """A kept block, or None if it has still to be run."""
         try:
             rows = pd.read_parquet(self._path(numbers))
-        except (OSError, ValueError):  # absent or damaged: its seed will give it again
+            cost, rows.attrs = rows.attrs, {}
+            return Block(rows, cost["seconds"], cost["cpu_seconds"])
+        except (OSError, ValueError, KeyError):  # absent or damaged: its seed will give it again
             return None
-        cost, rows.attrs = rows.attrs, {}
-        return Block(rows, cost["seconds"], cost["cpu_seconds"])
 
     def remove(self) -> None:
         """Clear up, once the results are safe elsewhere."""

@@ -1,5 +1,6 @@
 """Files that are either whole or absent, and that say which format they are in."""
 
+import itertools
 import json
 import os
 import uuid
@@ -26,9 +27,18 @@ def write_atomic(path: Path, content: bytes | str) -> None:
 
 
 def write_csv(path: Path, table: pd.DataFrame) -> None:
-    """Write a table in which no text can be taken for a formula by a spreadsheet."""
+    """Write a table in which no text can be taken for a formula by a spreadsheet.
+
+    A file that is there and differs, perhaps by someone's notes, is kept as ``NAME.1.csv``.
+    """
     safe = table.astype(object).map(_as_text).rename(columns=_as_text)
-    write_atomic(path, safe.to_csv(index=False, lineterminator="\n"))
+    content = safe.to_csv(index=False, lineterminator="\n").encode()
+    if path.exists():
+        if path.read_bytes() == content:
+            return
+        names = (path.with_suffix(f".{number}{path.suffix}") for number in itertools.count(1))
+        path.rename(next(name for name in names if not name.exists()))
+    write_atomic(path, content)
 
 
 def _as_text(cell: Any) -> Any:
@@ -53,25 +63,28 @@ def read_record(path: Path, *, version: int) -> dict[str, Any]:
     return record
 
 
-def claim_folder(folder: Path, name: str, record: dict[str, Any], *, version: int) -> None:
-    """Mark a new or empty folder as one job's own, or check that it is that job's already.
+def claim_folder(
+    folder: Path, name: str, record: dict[str, Any], *, version: int
+) -> dict[str, Any]:
+    """Mark a new or empty folder as one job's own. Gives the record of the job that holds it.
 
-    This is what makes a second call resume the first, and never overwrite anything else.
+    With `require_same`, this makes a second call resume the first, and overwrite nothing else.
     """
     path = folder / name
-    if path.exists():
-        require_same(path, read_record(path, version=version), record)
-    elif folder.is_file() or any(not p.name.startswith(".") for p in folder.glob("*")):
-        raise DataError(f"{folder} already holds other files. Name a new or an empty folder.")
-    else:
+    if not path.exists():
+        if folder.is_file() or any(not p.name.startswith(".") for p in folder.glob("*")):
+            raise DataError(f"{folder} already holds other files. Name a new or an empty folder.")
         write_record(path, record, version=version)
+    return read_record(path, version=version)
 
 
-def require_same(path: Path, stored: dict[str, Any], wanted: dict[str, Any]) -> None:
+def require_same(
+    path: Path, stored: dict[str, Any], wanted: dict[str, Any], *, cure: str = "Repeat that run"
+) -> None:
     """Refuse to go on with work that was begun in another way."""
     for key, value in json.loads(json.dumps(wanted)).items():
         if stored.get(key) != value:
             raise DataError(
                 f"{path} is from a run with other {key}: {stored.get(key)!r}, not {value!r}. "
-                "Repeat that run to resume it, or name another folder."
+                f"{cure} to resume it, or name another folder."
             )

@@ -1,5 +1,6 @@
 """Execute one notebook with papermill."""
 
+import json
 import logging
 import os
 import re
@@ -62,7 +63,11 @@ def execute(
             )
         except Exception as failure:  # a cell's error, a timeout or a dead kernel
             error = _describe(failure)
-        return Executed(target.read_text(encoding="utf-8") if target.exists() else notebook, error)
+        executed = target.read_text(encoding="utf-8") if target.exists() else notebook
+        # papermill notes its input and output paths, in a folder that is about to go.
+        for path in (source, target):
+            executed = executed.replace(json.dumps(str(path), ensure_ascii=False), f'"{path.name}"')
+        return Executed(executed, error)
 
 
 def _kernel_config(scratch: str) -> Config:

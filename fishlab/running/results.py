@@ -10,6 +10,7 @@ import pandas as pd
 from fishlab.errors import DataError
 
 RESULTS_MIME = "application/vnd.fishlab.results+json"
+FORMAT = 1
 
 
 def record(table: pd.DataFrame | None = None, /, **values: Any) -> None:
@@ -31,15 +32,17 @@ def record(table: pd.DataFrame | None = None, /, **values: Any) -> None:
     ]
     summary = f"Recorded {len(rows)} row{'s' * (len(rows) != 1)} for sweeps."
     # As one string, because Jupyter would sort the columns and cannot carry an infinity.
-    payload = {"format": 1, "rows": json.dumps(rows)}
+    payload = {"format": FORMAT, "rows": json.dumps(rows)}
     display({RESULTS_MIME: payload, "text/plain": summary}, raw=True)
 
 
 def recorded_rows(notebook: str) -> list[dict[str, Any]]:
     """Every row that an executed notebook recorded."""
     outputs = (out for cell in json.loads(notebook)["cells"] for out in cell.get("outputs", ()))
-    payloads = (output.get("data", {}).get(RESULTS_MIME) for output in outputs)
-    return [row for payload in payloads if payload for row in json.loads(payload["rows"])]
+    payloads = [each for out in outputs if (each := out.get("data", {}).get(RESULTS_MIME))]
+    if any(payload["format"] > FORMAT for payload in payloads):
+        raise DataError("The notebook was run by a newer fishlab. Upgrade fishlab to read it.")
+    return [row for payload in payloads for row in json.loads(payload["rows"])]
 
 
 def _plain(value: Any) -> Any:

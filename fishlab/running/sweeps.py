@@ -13,14 +13,22 @@ from tqdm import tqdm
 
 from fishlab._version import __version__
 from fishlab.data.text import read_text
-from fishlab.running.files import claim_folder, read_record, write_atomic, write_csv, write_record
-from fishlab.running.grid import grid_points, plain_grid, read_grid
+from fishlab.running.files import (
+    claim_folder,
+    read_record,
+    require_same,
+    write_atomic,
+    write_csv,
+    write_record,
+)
+from fishlab.running.grid import Grid, grid_points, plain_grid, read_grid
 from fishlab.running.notebooks import Executed, execute
 from fishlab.running.parallel import run_tasks
 from fishlab.running.parameters import notebook_parameters
 from fishlab.running.results import recorded_rows
 
 FORMAT = 1
+HEADER, COPY = "sweep.json", "notebook.ipynb"
 OWN_COLUMNS = ("run", "status", "error")
 
 
@@ -42,7 +50,7 @@ def sweep(
     Args:
         notebook: An ``.ipynb`` file with a ``parameters`` cell. It gives results by `record`.
         grid: A YAML file, or a mapping, of each parameter's values.
-        out: A new folder, for ``results.csv`` and each executed notebook.
+        out: A new folder, for ``results.csv``, a copy of the notebook and each executed one.
         workers: Local processes. By default, one a core.
         scheduler: The address of a Dask scheduler, to use instead.
         timeout: Seconds allowed to each cell.
@@ -56,8 +64,7 @@ def sweep(
     defaults = notebook_parameters(text, str(notebook))
     values = plain_grid(grid, defaults) if isinstance(grid, Mapping) else read_grid(grid, defaults)
     points = dict(enumerate(grid_points(values), start=1))
-    identity = {"notebook code": _digest(text), "grid": list(values.items())}
-    claim_folder(folder, "sweep.json", identity, version=FORMAT)
+    _open(folder, text, values)
 
     run = partial(execute, text, timeout=timeout, cwd=None if scheduler else Path.cwd())
     tasks = {n: partial(run, parameters=p) for n, p in points.items() if not _succeeded(folder, n)}
@@ -68,9 +75,18 @@ def sweep(
             bar.update()
 
     table = _gather(folder, points)
-    if tasks or not (folder / "results.csv").exists():
-        write_csv(folder / "results.csv", table)
+    write_csv(folder / "results.csv", table)
     return table
+
+
+def _open(folder: Path, notebook: str, grid: Grid) -> None:
+    """Start a sweep's folder, or check that it is this sweep's."""
+    code, values = {"notebook code": _digest(notebook)}, {"grid": list(grid.items())}
+    begun, copy = claim_folder(folder, HEADER, code | values, version=FORMAT), folder / COPY
+    require_same(folder / HEADER, begun, code, cure=f"Sweep its own copy, {copy},")
+    require_same(folder / HEADER, begun, values)
+    if not copy.exists():  # an edit or an upgrade may change the original
+        write_atomic(copy, notebook)
 
 
 def _digest(notebook: str) -> str:

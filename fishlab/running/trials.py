@@ -12,7 +12,12 @@ import pandas as pd
 
 @dataclass(frozen=True)
 class Trial:
-    """One repetition of an experiment, counted from 0."""
+    """One repetition of an experiment.
+
+    Attributes:
+        seed: That of the whole run.
+        number: Counted from 0.
+    """
 
     seed: int
     number: int

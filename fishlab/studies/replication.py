@@ -22,7 +22,8 @@ class Replication:
         seed: The seed that every trial's random numbers derive from.
         experiments: Each experiment's table of trials, by name.
         records: How each table was made: ``settings``, library ``versions``, ``command``, and
-            ``seconds`` and ``cpu_seconds`` summed over its trials.
+            ``seconds`` and ``cpu_seconds`` summed over its trials. If another version of fishlab
+            ran some of them, ``begun_by`` names it.
     """
 
     study: str
@@ -48,12 +49,15 @@ class Replication:
 
     @cached_property
     def scorecard(self) -> pd.DataFrame:
-        """A row per published number: table, row, column, published, ours, mc_se, verdict, note."""
+        """A row per published number: table, row, column, published, ours, mc_se, verdict, note.
+
+        It has no rows if the study replicates no paper.
+        """
         return _frame(find_study(self.study).scorecard(self), Score)
 
     @cached_property
     def claims(self) -> pd.DataFrame:
-        """A row per conclusion of the paper: claim, evidence, holds."""
+        """A row per conclusion of the paper, or aim of the study: claim, evidence, holds."""
         return _frame(find_study(self.study).claims(self), Claim).astype({"holds": bool})
 
     def __repr__(self) -> str:
@@ -71,7 +75,10 @@ class Tables(dict[str, pd.DataFrame]):
     """Tables by experiment, with a helpful error for one that was not run."""
 
     def __missing__(self, name: str) -> pd.DataFrame:
-        raise MissingExperiment(f"This run has no experiment {name!r}, only {list(self)}.")
+        raise MissingExperiment(
+            f"This run has no experiment {name!r}, only {list(self)}. Replicate it again, with "
+            "every experiment: into the same folder, that adds only what is missing."
+        )
 
 
 def _frame(rows: Iterable[Any], kind: type) -> pd.DataFrame:

@@ -4,6 +4,7 @@ import hashlib
 import json
 import platform
 import shlex
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
@@ -17,14 +18,14 @@ import pandas as pd
 from tqdm import tqdm
 
 from fishlab._version import __version__
-from fishlab.errors import DataError
-from fishlab.running.checkpoints import Checkpoints
+from fishlab.errors import DataError, DataWarning
+from fishlab.running.checkpoints import HEADER, Checkpoints
 from fishlab.running.files import require_same
 from fishlab.running.parallel import run_tasks
 from fishlab.running.trials import Block, join_blocks, run_block
 from fishlab.studies import store
 from fishlab.studies.replication import Replication, Tables
-from fishlab.studies.settings import resolve_settings
+from fishlab.studies.settings import resolve_settings, with_later_settings
 from fishlab.studies.study import Experiment, find_study
 
 
@@ -40,7 +41,7 @@ def replicate(
     progress: bool | None = None,
     **settings: Any,
 ) -> Replication:
-    """Run a paper's experiments again.
+    """Run a study's experiments again.
 
     The result depends on the scale, seed and settings, and not on workers or interruptions.
 
@@ -61,11 +62,12 @@ def replicate(
     names = [experiments] if isinstance(experiments, str) else experiments or ()
     chosen = [plan.experiment(name) for name in dict.fromkeys(names)] or plan.experiments
     resolved = resolve_settings(chosen, scale, settings)
-    folder = None if out is None else Path(out)
-    if folder is not None:
-        store.open_run(folder, study, scale, int(seed))
     command = ["fishlab", "replicate", study, "--scale", scale, "--seed", str(seed)]
-    jobs = [_Job(each, int(seed), resolved[each.name], folder, command) for each in chosen]
+    jobs = [_Job(each, int(seed), resolved[each.name], command) for each in chosen]
+    if out is not None:
+        store.open_run(Path(out), study, scale, int(seed))
+        for job in jobs:
+            job.keep_in(Path(out), scale)
     if workers is None and scale == "quick":
         workers = 1
     _run(jobs, workers, scheduler, scale == "full" if progress is None else progress)
@@ -85,16 +87,13 @@ class _Job:
     """One experiment on its way from blocks to a stored table."""
 
     rows: pd.DataFrame
+    folder: Path | None = None
+    checkpoints: Checkpoints | None = None
 
     def __init__(
-        self,
-        experiment: Experiment,
-        seed: int,
-        settings: dict[str, Any],
-        folder: Path | None,
-        command: list[str],
+        self, experiment: Experiment, seed: int, settings: dict[str, Any], command: list[str]
     ) -> None:
-        self.name, self.folder = experiment.name, folder
+        self.name, self.experiment = experiment.name, experiment
         inputs, count, size = experiment.inputs(), settings["trials"], experiment.block
         arguments = {key: value for key, value in settings.items() if key != "trials"} | {**inputs}
         self.task = partial(run_block, experiment.run, seed, settings=arguments)
@@ -103,20 +102,32 @@ class _Job:
         self.blocks: dict[range, Block | None] = dict.fromkeys(
             range(first, min(first + size, count)) for first in range(0, count, size)
         )
-        self.checkpoints: Checkpoints | None = None
-        if folder is not None:
-            self._resume(folder)
 
-    def _resume(self, folder: Path) -> None:
+    def keep_in(self, folder: Path, scale: str) -> None:
+        """Store the work in this folder, and take up whatever of it is there already."""
+        self.folder = folder
         if finished := store.load_experiment(folder, self.name):
-            require_same(folder / f"{self.name}.json", finished[1], self.record)
-            self.rows, self.record = finished
-            self.blocks = {}
+            self.rows, self.blocks = finished[0], {}
+            self.record = self._same(folder / f"{self.name}.json", finished[1], scale)
             return
-        self.checkpoints = Checkpoints(folder / "checkpoints" / self.name, self.record)
+        place = folder / "checkpoints" / self.name
+        self.checkpoints = Checkpoints(place, self.record | {"fishlab": __version__})
+        begun = self._same(place / HEADER, self.checkpoints.record, scale)
+        if (earlier := begun.get("fishlab", __version__)) != __version__:
+            self.record["begun_by"] = earlier
+            message = (
+                f"{self.name} was begun by fishlab {earlier} and is being finished by "
+                f"{__version__}. To run every trial with this version, name a new folder."
+            )
+            warnings.warn(message, DataWarning, stacklevel=3)
         self.blocks = {numbers: self.checkpoints.load(numbers) for numbers in self.blocks}
         if not self.pending():
             self._finish()
+
+    def _same(self, path: Path, record: dict[str, Any], scale: str) -> dict[str, Any]:
+        record = with_later_settings(record, self.experiment, scale)
+        require_same(path, record, self.record)
+        return record
 
     def pending(self) -> list[range]:
         return [numbers for numbers, block in self.blocks.items() if block is None]

@@ -33,6 +33,17 @@ def resolve_settings(
     }
 
 
+def with_later_settings(
+    record: Mapping[str, Any], experiment: Experiment, scale: str
+) -> dict[str, Any]:
+    """A stored record, with the default of each setting that is newer than the record.
+
+    That is true of the run so long as a new setting's default is what was done without it.
+    """
+    defaults = _plain(dict(getattr(experiment, scale)))
+    return {**record, "settings": defaults | record["settings"]}
+
+
 def _plain(settings: dict[str, Any]) -> dict[str, Any]:
     """As JSON would give them back, so that a resumed run sees what the first one saw."""
     return json.loads(json.dumps(settings, default=lambda value: np.asarray(value).tolist()))

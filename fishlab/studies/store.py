@@ -7,8 +7,15 @@ from typing import Any
 import pandas as pd
 
 from fishlab.errors import DataError
-from fishlab.running.files import claim_folder, read_record, write_atomic, write_record
+from fishlab.running.files import (
+    claim_folder,
+    read_record,
+    require_same,
+    write_atomic,
+    write_record,
+)
 from fishlab.studies.replication import Replication, Tables
+from fishlab.studies.settings import with_later_settings
 from fishlab.studies.study import STUDIES, find_study
 
 FORMAT = 1
@@ -17,7 +24,8 @@ HEADER = "run.json"
 
 def open_run(folder: Path, study: str, scale: str, seed: int) -> None:
     """Start a run's folder, or check that it is this run's."""
-    claim_folder(folder, HEADER, {"study": study, "scale": scale, "seed": seed}, version=FORMAT)
+    header = {"study": study, "scale": scale, "seed": seed}
+    require_same(folder / HEADER, claim_folder(folder, HEADER, header, version=FORMAT), header)
 
 
 def save_experiment(folder: Path, name: str, rows: pd.DataFrame, record: dict[str, Any]) -> None:
@@ -52,11 +60,14 @@ def load_replication(source: str | PathLike[str]) -> Replication:
             f"{str(source)!r} is neither a study ({', '.join(STUDIES)}) nor a folder with {HEADER}."
         )
     header = read_record(folder / HEADER, version=FORMAT)
-    known = [experiment.name for experiment in find_study(header["study"]).experiments]
+    known = {experiment.name: experiment for experiment in find_study(header["study"]).experiments}
     others = sorted({path.stem for path in folder.glob("*.parquet")} - set(known))
-    found = {name: each for name in known + others if (each := load_experiment(folder, name))}
+    found = {name: each for name in [*known, *others] if (each := load_experiment(folder, name))}
     if not found:
         raise DataError(f"No experiment in {folder} has finished. Repeat the run to resume it.")
     tables = Tables({name: rows for name, (rows, _) in found.items()})
-    records = {name: record for name, (_, record) in found.items()}
+    records = {
+        name: with_later_settings(record, known[name], header["scale"]) if name in known else record
+        for name, (_, record) in found.items()
+    }
     return Replication(header["study"], header["scale"], header["seed"], tables, records)

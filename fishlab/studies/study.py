@@ -19,7 +19,7 @@ STUDIES = ("ices1988", "poole1997", "restrepo2000", "candy2008", "magnusson2013"
 
 @dataclass(frozen=True)
 class Claim:
-    """A conclusion that a paper states in words, and the computation that decides it."""
+    """A paper's conclusion or a study's aim, and the computation that decides it."""
 
     claim: str
     evidence: str
@@ -48,15 +48,22 @@ class Experiment:
     inputs: Callable[[], Mapping[str, Any]] = dict
 
 
-@dataclass(frozen=True)
+def _no_scores(run: "Replication") -> Iterable[Score]:
+    return ()
+
+
+@dataclass(frozen=True, kw_only=True)
 class Study:
-    """A paper's experiments, and the rules that compare their results with the paper."""
+    """A paper's experiments, and the rules that compare their results with the paper.
+
+    A study that replicates no paper has no ``scorecard``, and its ``claims`` are its aims.
+    """
 
     name: str
     citation: str
     chapter: str
     experiments: tuple[Experiment, ...]
-    scorecard: Callable[["Replication"], Iterable[Score]]
+    scorecard: Callable[["Replication"], Iterable[Score]] = _no_scores
     claims: Callable[["Replication"], Iterable[Claim]]
 
     @property
