@@ -45,6 +45,7 @@ def read_index_file(path: Path, indices: dict[str, Index] | None) -> Stock:
     """Read the files that an index file lists, each by its type code and in any order."""
     lines = Lines(path)
     at = header_start(lines)
+    settings = _settings(lines.text(at), lines.place(at))  # first: it refuses a newer format
     check_count(len(lines), 200, "lines", lines.source)
     entries = [n for n in range(at + 1, len(lines)) if lines.text(n).strip("*- ")]
     paths = [_find(path.parent, lines, n) for n in entries if not lines.is_comment(n)]
@@ -63,7 +64,7 @@ def read_index_file(path: Path, indices: dict[str, Index] | None) -> Stock:
         lambda name: f"List a file with type code {CODES[name]} on its second line.",
         indices=indices,
         name=lines.title,
-        **_settings(lines.text(at), lines.place(at)),
+        **settings,
     )
 
 

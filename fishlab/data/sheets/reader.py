@@ -46,10 +46,10 @@ def stock_from_sheets(
     sheets: Mapping[str, Sheet], path: Path, indices: dict[str, Index] | None
 ) -> Stock:
     """Read each sheet by its name, or else by its headings. `indices` replace the sheets' own."""
-    found = _quantities(sheets)
     settings = {"name": path.resolve().name if path.is_dir() else path.stem, "plus_group": True}
     if (sheet := _only(sheets, names.SETTINGS)) and not read_combined(sheet):
         settings |= _settings(sheet)
+    found = _quantities(sheets)  # after the settings, which refuse a newer format
     marked = [item.table.source for item in found.values() if item.plus]
     if marked and not settings["plus_group"]:
         raise DataError(f'{marked[0]} has an age with "+", but plus_group is "no". Change one.')
