@@ -1,11 +1,10 @@
 """How fish stocks are assessed, and how far the answers can be trusted."""
 
-from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING
 
+from fishlab._lazy import on_demand
 from fishlab._version import __version__
 
-# Names load on first use, so that no program waits for a library that it never calls.
 _HOMES = {
     "ConvergenceWarning": "errors",
     "DataError": "errors",
@@ -37,11 +36,35 @@ _HOMES = {
 
 __all__ = ["__version__", *_HOMES]
 
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'fishlab' has no attribute {name!r}")
-    return getattr(import_module(f"fishlab.{_HOMES[name]}"), name)
+if TYPE_CHECKING:  # for editors and type checkers, which cannot follow _HOMES
+    from fishlab.composition import effective_sample_size as effective_sample_size
+    from fishlab.data import check_stock as check_stock
+    from fishlab.data import load_stock as load_stock
+    from fishlab.data import read_stock as read_stock
+    from fishlab.data import write_stock as write_stock
+    from fishlab.data.datras import read_datras as read_datras
+    from fishlab.data.hauls import read_hauls as read_hauls
+    from fishlab.data.stock import Index as Index
+    from fishlab.data.stock import Stock as Stock
+    from fishlab.errors import ConvergenceWarning as ConvergenceWarning
+    from fishlab.errors import DataError as DataError
+    from fishlab.errors import DataWarning as DataWarning
+    from fishlab.methods.diagnostics import diagnose as diagnose
+    from fishlab.methods.fit import Fit as Fit
+    from fishlab.methods.retrospective import retrospective as retrospective
+    from fishlab.methods.table import METHODS as METHODS
+    from fishlab.methods.table import assess as assess
+    from fishlab.running.results import record as record
+    from fishlab.running.sweeps import sweep as sweep
+    from fishlab.studies import STUDIES as STUDIES
+    from fishlab.studies import load_replication as load_replication
+    from fishlab.studies import replicate as replicate
+    from fishlab.uncertainty import bootstrap as bootstrap
+    from fishlab.uncertainty import delta as delta
+    from fishlab.uncertainty import mcmc as mcmc
+    from fishlab.uncertainty import sir as sir
+else:
+    __getattr__ = on_demand(__name__, _HOMES)
 
 
 def __dir__() -> list[str]:

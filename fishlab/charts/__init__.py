@@ -1,9 +1,23 @@
 """Charts, sliders, tables and computed prose. Importing this sets Altair's theme."""
 
+from typing import TYPE_CHECKING
+
+from fishlab._lazy import on_demand
 from fishlab.charts import theme
 from fishlab.charts.page import say, table, text
 from fishlab.charts.sliders import Slider, explore
 from fishlab.charts.verdicts import show_claims, show_provenance, show_scorecard
+
+_HOMES = {
+    "summary_chart": "fit",
+    "residual_bubbles": "fit",
+    "retrospective_chart": "fit",
+    "interval_chart": "intervals",
+    "cdf_chart": "intervals",
+    "level_chart": "coverage",
+    "cumulative_chart": "coverage",
+    "decile_chart": "coverage",
+}
 
 __all__ = [
     "Slider",
@@ -14,6 +28,19 @@ __all__ = [
     "show_scorecard",
     "table",
     "text",
+    *_HOMES,
 ]
+
+if TYPE_CHECKING:  # for editors and type checkers, which cannot follow _HOMES
+    from fishlab.charts.coverage import cumulative_chart as cumulative_chart
+    from fishlab.charts.coverage import decile_chart as decile_chart
+    from fishlab.charts.coverage import level_chart as level_chart
+    from fishlab.charts.fit import residual_bubbles as residual_bubbles
+    from fishlab.charts.fit import retrospective_chart as retrospective_chart
+    from fishlab.charts.fit import summary_chart as summary_chart
+    from fishlab.charts.intervals import cdf_chart as cdf_chart
+    from fishlab.charts.intervals import interval_chart as interval_chart
+else:
+    __getattr__ = on_demand(__name__, _HOMES)
 
 theme.enable()

@@ -1,7 +1,7 @@
 """Stocks: reading, writing and checking them, and the data sets that can be downloaded."""
 
 from fishlab.data.checks import check_stock
-from fishlab.data.datasets import data_fingerprint, find_data
+from fishlab.data.datasets import find_data
 from fishlab.data.datras import read_datras
 from fishlab.data.downloading import download
 from fishlab.data.hauls import read_hauls
@@ -14,7 +14,6 @@ __all__ = [
     "Index",
     "Stock",
     "check_stock",
-    "data_fingerprint",
     "download",
     "find_data",
     "load_stock",

@@ -25,6 +25,19 @@ import numpy as np
 
 from fishlab.data.stock import Stock
 
+__all__ = [
+    "CanSimulate",
+    "HasBias",
+    "HasCovariance",
+    "HasObservations",
+    "HasPosterior",
+    "Model",
+    "Observations",
+    "Posterior",
+    "State",
+    "Values",
+]
+
 
 class Values:
     """Named arrays, read as attributes, that share a first axis of replicates."""
@@ -158,7 +171,7 @@ class Model(Protocol):
         """The states that parameters of shape (replicates, parameters) imply."""
 
     def quantities(self, state: Any) -> Mapping[str, np.ndarray]:
-        """The default quantities of interest of a batch of states, such as `last_year`."""
+        """The default quantities of interest of a batch of states."""
 
 
 @runtime_checkable

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-import fishlab.data
+from fishlab.data.datasets import data_fingerprint
 from fishlab.errors import DataError
 from fishlab.publishing.handouts import published_text
 from fishlab.publishing.sources import PACKAGE, list_files, list_notebooks
@@ -69,9 +69,7 @@ def _is_shared(path: Path) -> bool:
 def _surroundings(root: Path) -> str:
     """A digest of all else that a notebook can depend on: package, data, libraries, neighbours."""
     libraries = sorted({f"{each.name} {each.version}" for each in distributions()})
-    digest = hashlib.sha256(
-        repr((sys.version, libraries, fishlab.data.data_fingerprint())).encode()
-    )
+    digest = hashlib.sha256(repr((sys.version, libraries, data_fingerprint())).encode())
     neighbours = [path for path in list_files(root, ["notebooks"]) if _is_shared(path)]
     for path in list_files(PACKAGE, ["."]) + neighbours:
         digest.update(path.name.encode() + path.read_bytes())

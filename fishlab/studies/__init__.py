@@ -1,10 +1,10 @@
-"""The replicated papers, one folder each, and the machinery that runs and scores them."""
+"""The studies, one folder each, and the machinery that runs and scores them."""
 
 from fishlab.running.trials import Trial
 from fishlab.studies.replication import Replication
-from fishlab.studies.runner import recompute, replicate
+from fishlab.studies.runner import recompute as recompute
+from fishlab.studies.runner import replicate
 from fishlab.studies.store import load_replication
-from fishlab.studies.study import STUDIES, Claim, Experiment, Study
+from fishlab.studies.study import STUDIES
 
-__all__ = ["STUDIES", "Replication", "load_replication", "replicate"]
-__all__ += ["Claim", "Experiment", "Study", "Trial", "recompute"]
+__all__ = ["STUDIES", "Replication", "Trial", "load_replication", "replicate"]

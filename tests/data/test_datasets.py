@@ -10,9 +10,9 @@ import numpy as np
 import pytest
 
 from fishlab import DataError, DataWarning, load_stock
-from fishlab.data import data_fingerprint, datasets, download, downloading, find_data
+from fishlab.data import datasets, download, downloading, find_data
 from fishlab.data.catalogue import STOCKS
-from fishlab.data.datasets import SOURCES, Source, checksums, sha256
+from fishlab.data.datasets import SOURCES, Source, checksums, data_fingerprint, sha256
 from fishlab.data.stand_in import CATCH_SD, FLEET_SD, SURVEY_SD, simulate
 from tests.data.helpers import same_stock
 

@@ -49,7 +49,7 @@ def test_only_what_cannot_have_changed_is_skipped(book, tmp_path, monkeypatch):
     assert ran() == ["other"]
     (package / "stored.parquet").write_text("new")
     assert ran() == ["lab", "other"]
-    monkeypatch.setattr("fishlab.data.data_fingerprint", lambda: "other data")
+    monkeypatch.setattr("fishlab.publishing.execution.data_fingerprint", lambda: "other data")
     assert (ran(), ran()) == (["lab", "other"], [])
 
 

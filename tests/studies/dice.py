@@ -5,8 +5,8 @@ import os
 import numpy as np
 import pandas as pd
 
-from fishlab.studies import Claim, Experiment, Study
 from fishlab.studies.scorecard import monte_carlo
+from fishlab.studies.study import Claim, Experiment, Study
 
 
 def roll(trials, *, sides):
