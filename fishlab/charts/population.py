@@ -2,19 +2,15 @@
 
 import math
 from collections.abc import Mapping
-from itertools import cycle
 from typing import Any
 
 import altair as alt
 import pandas as pd
 
-from fishlab.charts.theme import BLUE, COLOURS, GREY, ORANGE, SKY
+from fishlab.charts.series import line_styles
+from fishlab.charts.theme import BLUE, GREY, ORANGE, SKY
 
 Limits = tuple[float, float]
-
-# So that colour is never the only difference between two lines. Even dashes are the truth's.
-_DASHES = ([1, 0], [12, 3], [2, 2], [9, 3, 2, 3], [9, 2, 2, 2, 2, 2])
-_TRUTH_DASH = [5, 5]
 
 
 def _x_axis(index: pd.Index) -> alt.X:
@@ -76,7 +72,7 @@ def curves(
         .encode(
             _x_axis(wide.index),
             alt.Y("y:Q", title=y, scale=alt.Scale(**scale), axis=alt.Axis(tickCount=6)),
-            *_line_styles(list(wide.columns), truth),
+            **_line_styles(list(wide.columns), truth),
         )
     )
     shown = {k: float(x) for k, x in (marks or {}).items() if wide.index[0] <= x <= wide.index[-1]}
@@ -85,24 +81,15 @@ def curves(
     )
 
 
-def _line_styles(names: list[str], truth: str | None) -> tuple[alt.Color, alt.StrokeDash]:
-    """A colour and a dash for each line, with one legend for both."""
-    styles = zip(cycle(COLOURS), cycle(_DASHES))
-    chosen = [(GREY, _TRUTH_DASH) if name == truth else next(styles) for name in names]
-    colours, dashes = map(list, zip(*chosen, strict=True))
-    fits_a_phone = sum(len(name) + 6 for name in names) <= 45
-    key = alt.Legend(
-        title=None,
-        columns=0 if fits_a_phone else 1,
-        symbolType="stroke",
-        symbolSize=600,
-        symbolStrokeWidth=2,
-    )
-    legend = key if len(names) > 1 else None
-    return (
-        alt.Color("s:N", scale=alt.Scale(domain=names, range=colours), legend=legend),
-        alt.StrokeDash("s:N", scale=alt.Scale(domain=names, range=dashes), legend=legend),
-    )
+def _line_styles(names: list[str], truth: str | None) -> dict[str, Any]:
+    """The book's colours and dashes, with a legend that fits a phone."""
+    styles = line_styles("s", ["truth" if n == truth else n for n in names], legend=len(names) > 1)
+    in_a_row = sum(len(name) + 6 for name in names) <= 45
+    for style in styles.values():
+        style["scale"]["domain"] = names
+        if style["legend"]:
+            style["legend"]["columns"] = 0 if in_a_row else 1
+    return styles
 
 
 def _uprights(marks: Mapping[str, float], index: pd.Index) -> list[alt.Chart]:

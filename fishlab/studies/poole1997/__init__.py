@@ -65,5 +65,3 @@ STUDY = Study(
     scorecard=scorecard,
     claims=claims,
 )
-
-__all__ = ["STUDY"]
