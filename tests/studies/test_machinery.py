@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from pandas.testing import assert_frame_equal
 
 from fishlab import DataError, load_replication, replicate
+from fishlab.charts import page, verdicts
 from fishlab.cli import main
 from fishlab.running.trials import Trial, run_block
 from fishlab.studies import scorecard, study
@@ -123,6 +124,26 @@ def test_the_command_writes_verdicts_and_its_record_repeats_the_run(tmp_path, ca
     assert_frame_equal(load_replication(tmp_path / "b").trials, first.trials)
     assert main(["replicate", "poole"]) == 1
     assert "poole1997" in capsys.readouterr().err
+
+
+def test_a_study_with_no_published_numbers_is_judged_by_its_aims(tmp_path, monkeypatch, capsys):
+    parts = {key: value for key, value in vars(dice.STUDY).items() if key != "scorecard"}
+    monkeypatch.setattr(dice, "STUDY", study.Study(**parts))
+    assert main(["replicate", "dice", "--out", str(tmp_path)]) == 0
+    assert "Its aims:\n  holds  No face is above six" in capsys.readouterr().out
+    assert [path.name for path in tmp_path.glob("*.csv")] == ["claims.csv"]
+    run, shown = load_replication(tmp_path), []
+    assert run.scorecard.empty and "verdict" in run.scorecard
+    for module in (page, verdicts):
+        monkeypatch.setattr(module, "display", lambda output: shown.append(output.data))
+    verdicts.show_scorecard(run)
+    verdicts.show_claims(run)
+    assert "no published numbers" in shown[0] and "The study's aims" in shown[1]
+
+
+def test_a_misspelt_table_is_not_shown_as_an_empty_one():
+    with pytest.raises(DataError, match="No table 'one'. Choose from: 1"):
+        verdicts.show_scorecard(replicate("dice"), "one")
 
 
 @pytest.mark.parametrize(

@@ -10,6 +10,8 @@ from fishlab.running.grid import grid_points, read_grid
 from fishlab.running.results import recorded_rows
 from tests.templates.in_process import TEMPLATES, defaults, run
 
+# A study that replicates no paper has no sweep template.
+PAPERS = [name for name in STUDIES if name[-4:].isdigit()]
 SMALL = {
     "poole1997": {"trials": 20, "draws": 50},
     "restrepo2000": {"trials": 2, "replicates": 20, "uncertainty": "normal_draws"},
@@ -57,7 +59,7 @@ def results(study, **changes):
 usual = cache(results)
 
 
-@pytest.mark.parametrize("study", STUDIES)
+@pytest.mark.parametrize("study", PAPERS)
 def test_the_example_grid_names_only_its_notebooks_parameters(study):
     parameters = defaults(f"sweep_{study}")
     grid = read_grid(TEMPLATES / f"sweep_{study}.yml", parameters)
@@ -65,7 +67,7 @@ def test_the_example_grid_names_only_its_notebooks_parameters(study):
     assert len(grid_points(grid)) > 1
 
 
-@pytest.mark.parametrize("name", ["stock_report", *(f"sweep_{study}" for study in STUDIES)])
+@pytest.mark.parametrize("name", ["stock_report", *(f"sweep_{study}" for study in PAPERS)])
 def test_every_parameter_is_documented_and_used(name):
     cells = [
         c for c in nbformat.read(TEMPLATES / f"{name}.ipynb", 4).cells if c.cell_type == "code"
@@ -75,7 +77,7 @@ def test_every_parameter_is_documented_and_used(name):
         assert any(re.search(rf"\b{parameter}\b", cell.source) for cell in cells[1:])
 
 
-@pytest.mark.parametrize("study", STUDIES)
+@pytest.mark.parametrize("study", PAPERS)
 def test_rows_have_errors_and_failures_and_depend_only_on_the_seed(study):
     recorded, detail = usual(study)
     assert len(recorded.filter(like="mc_se").columns) > 0
