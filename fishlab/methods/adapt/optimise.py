@@ -2,7 +2,8 @@
 
 A refit starts at the fit, where the curvature is already known, so a dozen gradients finish it.
 Each gradient costs about two VPAs, where the Jacobian that a Levenberg-Marquardt step needs
-would cost one for every parameter.
+would cost one for every parameter. There are no bounds, so a step is one matrix product, where
+``catch_at_age.optimise`` must solve a bounded problem.
 """
 
 from collections.abc import Callable
