@@ -20,7 +20,7 @@ from fishlab.uncertainty.result import Uncertainty
 
 Estimator = Callable[[np.ndarray, np.ndarray], Mapping[str, Any]]
 Sampler = Callable[[int, np.random.Generator], ArrayLike]
-Seed = int | np.random.Generator
+Seed = int | np.random.Generator | None
 
 
 def conditional_monte_carlo(
@@ -30,7 +30,7 @@ def conditional_monte_carlo(
     prior: Sampler,
     likely: ArrayLike,
     draws: int = 1000,
-    rng: Seed,
+    rng: Seed = None,
 ) -> Uncertainty:
     """Estimate from the same data again and again, each time with new nuisance parameters.
 
@@ -58,7 +58,7 @@ def conditional_bootstrap(
     likely: ArrayLike,
     resample: Sampler,
     draws: int = 1000,
-    rng: Seed,
+    rng: Seed = None,
 ) -> Uncertainty:
     """As `conditional_monte_carlo`, with new pseudo-data for each draw of the nuisance parameters.
 
