@@ -5,7 +5,8 @@ from collections.abc import Mapping
 import altair as alt
 import pandas as pd
 
-from fishlab.charts.theme import BLUE, GREY, ORANGE
+from fishlab.charts.series import line_styles
+from fishlab.charts.theme import GREY, ORANGE
 
 
 def bar_panels(values: pd.DataFrame, *, x: str, title: str) -> alt.FacetChart:
@@ -16,7 +17,7 @@ def bar_panels(values: pd.DataFrame, *, x: str, title: str) -> alt.FacetChart:
         .mark_bar()
         .encode(
             alt.X("value:Q", title=x),
-            alt.Y("method:N", title="Method", sort=list(values.index)),
+            alt.Y("method:N", title=None, sort=list(values.index)),
             tooltip=["method", "value"],
         )
         .facet(alt.Facet("panel:N", title=None, sort=list(values.columns)), columns=2)
@@ -28,21 +29,15 @@ def cohort_chart(seen: pd.DataFrame, lines: pd.DataFrame, *, title: str) -> alt.
     """One cohort by age: what each index implies as points, and an estimate and the truth."""
     x = alt.X("age:Q", title="Age", axis=alt.Axis(format="d", tickMinStep=1), scale={"zero": False})
     y = alt.Y("value:Q", title="Fish on 1 January (millions)", scale={"type": "log", "nice": False})
-    names = ["each survey, divided by its q", *lines.columns]
-    colour = alt.Color(
-        "name:N",
-        scale=alt.Scale(domain=names, range=[ORANGE, BLUE, GREY]),
-        legend=alt.Legend(title=None, columns=1),
-    )
     points, curves = (
         (frame / 1000).round(3).rename_axis("age").reset_index().melt("age", var_name="name")
         for frame in (seen, lines)
     )
-    dots = alt.Chart(points.assign(name=names[0])).mark_circle(size=45, opacity=0.9)
-    return alt.LayerChart(
-        layer=[each.encode(x, y, colour) for each in (alt.Chart(curves).mark_line(), dots)]
-    ).properties(
-        title=title, description="A cohort's numbers by age, with the surveys around them."
+    dots = alt.Chart(points).mark_circle(size=45, opacity=0.9, color=ORANGE).encode(x, y)
+    paths = alt.Chart(curves).mark_line().encode(x, y, **line_styles("name", lines.columns))
+    return alt.LayerChart(layer=[paths, dots]).properties(
+        title=alt.Title(title, subtitle="Each dot is a survey, divided by its q."),
+        description="A cohort's numbers by age, with the surveys around them.",
     )
 
 
@@ -56,12 +51,12 @@ def band_chart(
     )
     band = base.mark_area(opacity=0.25).encode(alt.Y("lower:Q", title=y), alt.Y2("upper:Q"))
     line = base.mark_line().encode(alt.Y("estimate:Q"))
-    dots = base.mark_circle(color=ORANGE, opacity=1).encode(alt.Y("truth:Q"))
+    true = base.mark_line(color=GREY, strokeDash=[4, 4]).encode(alt.Y("truth:Q"))
     return (
-        alt.layer(band, line, dots, data=rows.round(3).reset_index())
+        alt.layer(band, line, true, data=rows.round(3).reset_index())
         .facet(alt.Facet("method:N", title=None), columns=2)
         .properties(
-            title=alt.Title(title, subtitle="Line and band: estimate. Dots: truth."),
+            title=alt.Title(title, subtitle="The dashed line is the truth."),
             description=f"{y} by year for each method, with its interval and the truth.",
         )
     )

@@ -5,13 +5,13 @@ from functools import partial
 from fishlab.studies.ices1988 import experiments
 from fishlab.studies.ices1988.claims import claims
 from fishlab.studies.ices1988.entries import ENTRIES, METHODS
-from fishlab.studies.ices1988.scenarios import Scenario, data_set, noise_free
+from fishlab.studies.ices1988.scenarios import Scenario as Scenario
+from fishlab.studies.ices1988.scenarios import data_set as data_set
+from fishlab.studies.ices1988.scenarios import noise_free as noise_free
 from fishlab.studies.ices1988.scorecard import scorecard
-from fishlab.studies.ices1988.simulator import Simulation, simulate
-from fishlab.studies.ices1988.windows import window_errors
+from fishlab.studies.ices1988.simulator import simulate as simulate
+from fishlab.studies.ices1988.windows import window_errors as window_errors
 from fishlab.studies.study import Experiment, Study
-
-__all__ = ["STUDY", "Scenario", "Simulation", "data_set", "noise_free", "simulate", "window_errors"]
 
 _ALL_SETS = {"data_sets": [1, 2, 3, 4, 5, 6]}
 _HISTORY = {"trials": 1, "data_sets": [4, 6]}
