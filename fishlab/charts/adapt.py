@@ -89,9 +89,9 @@ def shares_chart(
     targets = np.atleast_1d(target).tolist()
     dashed = alt.Chart().mark_rule(strokeDash=[4, 4], color=GREY)
     layers = (
-        *(dashed.encode(x=alt.datum(each)) for each in targets),
         base.mark_rule(strokeWidth=2).encode(x=x, x2="high:Q"),
         base.mark_point(filled=True, size=70, opacity=1).encode(x="share:Q", shape=shape),
+        *(dashed.encode(x=alt.datum(each)) for each in targets),
     )
     chart = alt.layer(*layers, data=data).properties(width=165, height=26 * len(methods))
     return chart.facet(alt.Facet("quantity:N", title=None, sort=quantities), columns=3).properties(

@@ -31,7 +31,8 @@ def line_styles(field: str, names: Iterable[str], *, legend: bool = True) -> dic
     names = list(names)
     others = cycle(_DASHES)
     dashes = [list(_DASHED if _meaning(name) == GREY else next(others)) for name in names]
-    key = {"title": None, "columns": 2, "symbolType": "stroke", "symbolSize": 500}
+    columns = 3 if sum(len(str(name)) for name in names) < 20 else 2  # what fits a phone
+    key = {"title": None, "columns": columns, "symbolType": "stroke", "symbolSize": 500}
     common = {"field": field, "type": "nominal", "legend": key if legend else None}
     return {
         channel: common | {"scale": {"domain": names, "range": values}}
