@@ -18,10 +18,7 @@ COUNT_WHY = (
     "The recruitment series, the path of F and the survey's CV by age were not printed, and the "
     "paper's analysts each used their own software."
 )
-DELTA_XSA_WHY = (
-    " XSA's standard errors are too small for cohorts that are mostly caught, and Delta-XSA leaves "
-    "out the correlations between cohorts. The paper's draws may have been wider than ours."
-)
+DELTA_XSA_WHY = " XSA's own standard errors are too small for old cohorts, and ignore correlations."
 
 
 def published() -> pd.DataFrame:
@@ -70,8 +67,7 @@ def scorecard(run: Replication) -> Iterator[Score]:
         row = ours.loc[key]
         why = (
             f"Our limits are off by {row['bias']:+.2f} standard errors, and {row['spread']:.2f} "
-            "times as wide as they should be. The paper judged 100 trials by eye; our rule names "
-            "a bias over 0.2, or a width wrong by a factor of 1.2."
+            "times as wide as they should be. The paper judged 100 trials by eye."
         )
         if key[0] == "Delta-XSA":
             why += DELTA_XSA_WHY
