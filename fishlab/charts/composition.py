@@ -43,7 +43,7 @@ def hauls_chart(counts: pd.DataFrame, *, x: str, title: str, most: int = 40) -> 
     cells = _long(shares.set_axis(range(1, len(shares) + 1)), "haul").query("y > 0")
     return (
         alt.Chart(cells, height=340)
-        .mark_circle(color=BLUE, opacity=0.7)
+        .mark_circle(color=BLUE, opacity=0.9)
         .encode(
             alt.X("x:Q", title=x),
             alt.Y("haul:Q", title="Haul, from smallest fish to largest"),
@@ -88,7 +88,7 @@ def year_panels(
     parts = {"line": lines, "points": points}
     cells = pd.concat(_long(t, "year").assign(part=k) for k, t in parts.items() if t is not None)
     base = alt.Chart(width=125, height=90).encode(
-        alt.X("x:Q", title=x, axis=alt.Axis(tickCount=3)),
+        alt.X("x:Q", title=x, axis=alt.Axis(tickCount=3, labelSeparation=6)),
         alt.Y("y:Q", title=y),
     )
     line = base.transform_filter("datum.part == 'line'").mark_line(color=BLUE, clip=True)

@@ -33,7 +33,8 @@ def effective_sample_size(counts: ArrayLike, method: str = "pml") -> float:
     """The number of independently sampled fish that one year's hauls are worth.
 
     Empty hauls and empty classes change nothing. With no overdispersion the likelihood methods
-    give the number of fish measured; the two regressions are not capped, and may give more.
+    give the number of fish measured; the two regressions are not capped, and may give more. They
+    also count every haul alike, so prefer the likelihood if hauls differ greatly in size.
 
     Args:
         counts: Fish measured, with hauls down and age or length classes across.

@@ -140,3 +140,14 @@ def test_the_comparison_has_every_method_and_years_are_never_pooled():
     assert (table["mcallister_ianelli"] < compare_sample_sizes(counts)["mcallister_ianelli"]).all()
     with pytest.raises(DataError, match="several years"):
         effective_sample_size(counts)
+
+
+def test_with_unequal_hauls_the_regressions_measure_the_unweighted_mean():
+    sizes, rho = np.tile([10, 10, 10, 500], 100), 0.1
+    counts = dm.draw_hauls(P, 1 / rho - 1, sizes, np.random.default_rng(1))
+    each = sizes / (1 + (sizes - 1) * rho)
+    pooled = sizes.sum() ** 2 / (sizes**2 / each).sum()
+    unweighted = len(sizes) ** 2 / (1 / each).sum()
+    assert unweighted > 1.9 * pooled
+    assert effective_sample_size(counts, "pml") == pytest.approx(pooled, rel=0.15)
+    assert effective_sample_size(counts, "glm") == pytest.approx(unweighted, rel=0.15)

@@ -8,7 +8,7 @@ from fishlab.studies.candy2008.claims import claims
 from fishlab.studies.candy2008.correlated import run_correlated
 from fishlab.studies.candy2008.intervals import run_intervals
 from fishlab.studies.candy2008.scorecard import scorecard
-from fishlab.studies.candy2008.simulator import Survey, simulate
+from fishlab.studies.candy2008.simulator import simulate as simulate
 from fishlab.studies.study import Experiment, Study
 
 
@@ -41,5 +41,3 @@ STUDY = Study(
     scorecard=scorecard,
     claims=claims,
 )
-
-__all__ = ["STUDY", "Survey", "simulate"]

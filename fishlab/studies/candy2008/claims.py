@@ -37,13 +37,15 @@ def _accuracy(table: pd.DataFrame) -> Iterator[Claim]:
     rmse, sd, mean = (table[name].unstack("method") for name in ("rmse", "sd", "mean"))
     order = ["PML", "glm", "Dunn"]
     yield Claim(
-        "Of the methods that use hauls, PML is the most accurate, then the gamma GLM, then Dunn.",
+        "Of the methods that use hauls, profile maximum likelihood (PML) is the most accurate, "
+        "then the gamma generalised linear model, then Dunn and Hanchet's.",
         "RMSE: " + "; ".join(f"{name} {_span(rmse[name], '.3f')}" for name in order) + ".",
         (rmse[order].diff(axis=1).iloc[:, 1:] > 0).all(axis=None),
     )
     worse = rmse["MI"] / rmse["PML"]
     yield Claim(
-        "McAllister-Ianelli's RMSE is two orders of magnitude worse than the best of them.",
+        "McAllister and Ianelli's relative mean square error (RMSE) is two orders of magnitude "
+        "worse than the best of them.",
         f"It is {_span(worse, '.0f')} times PML's.",
         (worse >= 100).all(),
     )
@@ -69,7 +71,7 @@ def _variants(table: pd.DataFrame) -> Iterator[Claim]:
         f"{m} {mean.loc['ages', m]:.1f} against {mean.loc[BASE, m]:.1f}" for m in four
     )
     yield Claim(
-        "The results for ages are very similar to those for lengths.",
+        "The methods' errors for ages are very similar to those for lengths.",
         f"The ranking {'is the same' if same_rank else 'changes'}. Mean percent error: {pairs}. "
         "We take very similar to mean within 3 points.",
         same_rank and ((mean.loc["ages", four] - mean.loc[BASE, four]).abs() < 3).all(),
@@ -97,7 +99,7 @@ def _no_error(medians: pd.DataFrame) -> Iterator[Claim]:
         ((both - 0.7).abs() < 0.05).all(axis=None),
     )
     yield Claim(
-        "That is over-fitting: without the class effects the dispersion is close to 1.",
+        "The 0.7 comes from over-fitting: without the class effects the dispersion is close to 1.",
         f"Without them the minimal model's is {_span(medians['no_class_effects'])}.",
         ((medians["no_class_effects"] - 1).abs() < 0.1).all(),
     )

@@ -12,8 +12,8 @@ from fishlab.studies.scorecard import Score, monte_carlo, not_comparable
 
 REPLICATES = 100  # the paper's
 GROWTH = (
-    "The growth curve is not printed. It decides how many bins are nearly empty, to which the "
-    "regressions and the dispersions are sensitive."
+    "The likeliest cause is the unprinted growth curve: it decides how many classes are "
+    "nearly empty, and the regressions and the dispersions are sensitive to that."
 )
 CALIBRATED = (
     "Our growth curve was calibrated on Model 3's dispersions, so this is no independent test."
@@ -35,6 +35,14 @@ RANGE = (
     "The paper does not say which hauls this extreme is taken over. Ours is the median extreme of "
     "one year's hauls, which is what the printed spans resemble."
 )
+WORDS = {
+    "q1": "lower quartile",
+    "q3": "upper quartile",
+    "sd": "SD",
+    "rmse": "RMSE",
+    "m_min": "smallest",
+    "m_max": "largest",
+}
 
 
 def scorecard(run: Replication) -> Iterator[Score]:
@@ -42,6 +50,10 @@ def scorecard(run: Replication) -> Iterator[Score]:
     yield from _table1(run.experiments["estimators"])
     yield from _table2(run.experiments["lack_of_fit"])
     yield from _haul_sizes(run.settings["lack_of_fit"]["hauls"])
+
+
+def _in_words(column: str) -> str:
+    return WORDS.get(column) or ", ".join(WORDS.get(part, part) for part in column.split("_"))
 
 
 def _errors(se: float, trials: pd.DataFrame) -> dict[str, Any]:
@@ -53,7 +65,7 @@ def _table1(trials: pd.DataFrame) -> Iterator[Score]:
     for (method, m, column), published in summaries.published_table1().stack().items():
         if (method, m) in ours.index:
             yield monte_carlo(
-                ("Table 1", f"{method}, m = {m}", column),
+                ("Table 1", f"{method}, {m} fish a haul", _in_words(column)),
                 published,
                 ours.loc[(method, m), column],
                 **_errors(se.loc[(method, m), column], trials),
@@ -70,7 +82,7 @@ def _table2(trials: pd.DataFrame) -> Iterator[Score]:
         if (model, m) in ours.index:
             lost = f" {failed[model, m]} fits failed." if (model, m) in failed.index else ""
             yield monte_carlo(
-                (f"Table 2, Model {model}", f"m = {m}", column),
+                (f"Table 2, Model {model}", f"{m} fish a haul", _in_words(column)),
                 published,
                 ours.loc[(model, m), column],
                 **_errors(se.loc[(model, m), column], trials),
@@ -86,5 +98,5 @@ def _haul_sizes(hauls: int) -> Iterator[Score]:
     tail = 0.5 ** (1 / hauls)
     for (model, m), row in summaries.published_table2().iterrows():
         for column, level in (("m_min", 1 - tail), ("m_max", tail)):
-            cell = "Table 2, haul sizes", f"Model {model}, m = {m}", column
+            cell = "Table 2, haul sizes", f"Model {model}, {m} fish a haul", _in_words(column)
             yield not_comparable(cell, row[column], poisson.ppf(level, m), note=RANGE)
