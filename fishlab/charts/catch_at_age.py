@@ -6,7 +6,7 @@ from typing import Any
 import altair as alt
 import pandas as pd
 
-from fishlab.charts.theme import BLUE, GREY, ORANGE, SKY
+from fishlab.charts.theme import BLUE, GREY, SKY
 from fishlab.errors import DataError
 from fishlab.methods.fit import Fit
 
@@ -61,19 +61,18 @@ def profile_chart(
     edges = [-float("inf"), 1, 3, float("inf")]
     bands = ["under 1", "1 to 3", "over 3"]
     band = pd.cut(grid.misfit - grid.misfit.min(), edges, labels=bands).astype(str)
-    legend: dict[str, Any] = {"title": "Rise in the objective above its least"}
+    legend: dict[str, Any] = {"title": "Rise in the objective"}
     dots = alt.Chart(grid[[x, y, "misfit"]].round(3).assign(band=band)).mark_circle(opacity=0.9)
     dots = dots.encode(
         alt.X(f"{x}:Q", title=x_title).scale(zero=False, nice=False, padding=20),
         alt.Y(f"{y}:Q", title=y_title).scale(zero=False, nice=False, padding=20),
-        alt.Size("band:O", **legend).scale(domain=bands, range=[500, 200, 30]),
+        alt.Size("band:O", **legend).scale(type="ordinal", domain=bands, range=[330, 130, 25]),
         alt.Color("band:O", **legend).scale(domain=bands, range=[BLUE, SKY, GREY]),
         tooltip=[x, y, "misfit"],
     )
-    cross = alt.Chart(pd.DataFrame([truth])).encode(x=f"{x}:Q", y=f"{y}:Q")
-    cross = cross.mark_point(shape="cross", size=200, filled=True, opacity=1, color=ORANGE)
-    return (dots + cross).properties(
-        title=alt.Title(title, subtitle="The cross is the truth"),
+    rule = alt.Chart(pd.DataFrame([truth])).mark_rule(strokeDash=[4, 4], color=GREY, size=1.5)
+    return (dots + rule.encode(x=f"{x}:Q") + rule.encode(y=f"{y}:Q")).properties(
+        title=alt.Title(title, subtitle="The dashed lines cross at the truth"),
         description=f"How well the model fits at each {x_title} and {y_title}.",
     )
 
@@ -87,8 +86,9 @@ def against_truth(estimates: pd.DataFrame, truth: pd.Series, *, label: str, top:
     chart = chart.mark_line(clip=True).encode(
         YEAR,
         alt.Y("value:Q", title=label).scale(domain=[0, top]),
-        alt.Color("kind:N", title=None).scale(domain=kinds, range=[BLUE, ORANGE]),
+        alt.Color("kind:N", title=None).scale(domain=kinds, range=[BLUE, GREY]),
         alt.StrokeDash("kind:N", title=None).scale(domain=kinds, range=[[1, 0], [6, 3]]),
+        strokeWidth=alt.condition(alt.datum.line == "truth", alt.value(3.5), alt.value(1.5)),
         detail="line:N",
     )
     return alt.layer(chart).properties(description=f"Estimated and true {label} against year.")

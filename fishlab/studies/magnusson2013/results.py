@@ -138,10 +138,10 @@ def mcmc_gap(run: "Replication") -> pd.DataFrame:
     rows = run.experiments["mcmc"]
     ways = {
         "Ours": rows,
-        "First half of each chain": rows.assign(cdf=rows.cdf_first_half),
-        "Prior uniform on ln R0": rows.assign(cdf=rows.cdf_log_r0.clip(0, 1)),
-        "Priors that favour the bounds": rows.assign(cdf=rows.cdf_arcsine.clip(0, 1)),
-        "Held on the bounds": run.experiments["stuck"],
+        "Half-length chains": rows.assign(cdf=rows.cdf_first_half),
+        "Flat prior on ln R0": rows.assign(cdf=rows.cdf_log_r0.clip(0, 1)),
+        "U-shaped priors": rows.assign(cdf=rows.cdf_arcsine.clip(0, 1)),
+        "Held on bounds": run.experiments["stuck"],
     }
     return _named(ways)
 

@@ -33,8 +33,8 @@ WHY = {
     "Bootstrap": "Refitting from scratch, with weights estimated again, does not lower our "
     "coverage. No cause is known.",
     "MCMC": "Other priors and shorter chains change little. Holding the parameters that ended "
-    "on a bound closes most of the gap in the average, but leaves Bcurrent too high and takes MSY "
-    "too low. The paper's chains may have stayed nearer the best fit than ours; we cannot show it.",
+    "on a bound closes most of the gap in the average, but leaves Bcurrent's coverage too high "
+    "and takes MSY's too low. The paper's chains may have stayed nearer the best fit.",
     "size": "The median of the yearly estimates is biased upwards even about the true proportions. "
     "Their harmonic mean gives about the paper's figure.",
 }
@@ -92,7 +92,8 @@ def _table_2(rows: pd.DataFrame) -> Iterator[Score]:
 
 
 def _tables_3_and_s4(rows: pd.DataFrame) -> Iterator[Score]:
-    for level, cells in published("table3_s4").groupby("level_pct"):
+    for level in (90, 50, 75, 95):
+        cells = published("table3_s4").query("level_pct == @level")
         by_method = dict(list(results.with_hits(rows, level / 100).groupby("method")))
         for name, _, method, value in cells.to_numpy():
             some = by_method[method]
