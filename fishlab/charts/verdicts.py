@@ -90,7 +90,7 @@ def show_provenance(run: "Replication") -> None:
     say(
         f"These results come from a {run.scale}-scale run with seed {run.seed}, which took {cost} "
         f"of processor time. To repeat it: `fishlab replicate {run.study} --scale {run.scale} "
-        f"--seed {run.seed} --out my-run`."
+        f"--seed {run.seed} --out my-run`{', with the settings below' * _is_altered(run)}."
     )
     rows = {
         name: {
@@ -100,3 +100,11 @@ def show_provenance(run: "Replication") -> None:
         for name, settings in run.settings.items()
     }
     table(pd.DataFrame(rows).T, "Its experiments and their settings", folded=True)
+
+
+def _is_altered(run: "Replication") -> bool:
+    """Whether its experiments or settings are other than its scale's."""
+    from fishlab.studies.settings import resolve_settings
+    from fishlab.studies.study import find_study
+
+    return run.settings != resolve_settings(find_study(run.study).experiments, run.scale, {})

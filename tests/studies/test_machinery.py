@@ -141,6 +141,14 @@ def test_a_study_with_no_published_numbers_is_judged_by_its_aims(tmp_path, monke
     assert "no published numbers" in shown[0] and "The study's aims" in shown[1]
 
 
+@pytest.mark.parametrize("changes", [{}, {"sides": 8}])
+def test_the_command_that_repeats_a_run_mentions_changed_settings(monkeypatch, changes):
+    shown = []
+    monkeypatch.setattr(page, "display", lambda output: shown.append(output.data))
+    verdicts.show_provenance(replicate("dice", **changes))
+    assert ("with the settings below" in shown[0]) == bool(changes)
+
+
 def test_a_misspelt_table_is_not_shown_as_an_empty_one():
     with pytest.raises(DataError, match="No table 'one'. Choose from: 1"):
         verdicts.show_scorecard(replicate("dice"), "one")
