@@ -26,6 +26,7 @@ _HOMES = {
     "bootstrap": "uncertainty",
     "mcmc": "uncertainty",
     "sir": "uncertainty",
+    "full_bayes": "uncertainty",
     "effective_sample_size": "composition",
     "STUDIES": "studies",
     "load_replication": "studies",
@@ -61,6 +62,7 @@ if TYPE_CHECKING:  # for editors and type checkers, which cannot follow _HOMES
     from fishlab.studies import replicate as replicate
     from fishlab.uncertainty import bootstrap as bootstrap
     from fishlab.uncertainty import delta as delta
+    from fishlab.uncertainty import full_bayes as full_bayes
     from fishlab.uncertainty import mcmc as mcmc
     from fishlab.uncertainty import sir as sir
 else:

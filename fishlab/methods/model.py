@@ -218,3 +218,11 @@ class HasPosterior(Model, Protocol):
 
     def posterior(self) -> Posterior:
         """The posterior density of its parameters."""
+
+
+@runtime_checkable
+class HasFullPosterior(Model, Protocol):
+    """A model that can also treat its levels of noise as uncertain."""
+
+    def full_posterior(self) -> Any:
+        """A `fishlab.methods.catch_at_age.full_posterior.FullPosterior` of one fit."""

@@ -47,7 +47,7 @@ def replicate(
 
     Args:
         study: One of `STUDIES`.
-        scale: ``"quick"`` takes under a minute. ``"full"`` is the design of the stored run.
+        scale: ``"quick"`` takes a minute or two. ``"full"`` is the design of the stored run.
         seed: A whole number, zero or more.
         out: A new folder to keep the run in. The same call resumes it after an interruption.
         experiments: Run only these. The scorecard and claims may need the others.

@@ -14,7 +14,14 @@ from fishlab.studies.scorecard import Score
 if TYPE_CHECKING:
     from fishlab.studies.replication import Replication
 
-STUDIES = ("ices1988", "poole1997", "restrepo2000", "candy2008", "magnusson2013")
+STUDIES = (
+    "ices1988",
+    "poole1997",
+    "restrepo2000",
+    "candy2008",
+    "magnusson2013",
+    "honest_intervals",
+)
 
 
 @dataclass(frozen=True)

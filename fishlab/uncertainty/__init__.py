@@ -7,6 +7,7 @@ from fishlab.uncertainty.conditional import conditional_bootstrap, conditional_m
 from fishlab.uncertainty.coverage import Coverage
 from fishlab.uncertainty.experiment import coverage_experiment
 from fishlab.uncertainty.normal import delta, normal_draws
+from fishlab.uncertainty.recipe import full_bayes
 from fishlab.uncertainty.resampling import bootstrap
 from fishlab.uncertainty.result import Uncertainty
 
@@ -19,6 +20,7 @@ __all__ = [
     "coverage_experiment",
     "delta",
     "fit_curve",
+    "full_bayes",
     "mcmc",
     "normal_draws",
     "sir",

@@ -9,12 +9,11 @@ import pandas as pd
 from fishlab.errors import DataError
 from fishlab.methods.model import Posterior
 from fishlab.uncertainty.checks import check_count
-from fishlab.uncertainty.diagnostics import chain_checks, mixing
+from fishlab.uncertainty.diagnostics import ESS, R_HAT, chain_checks, mixing
 from fishlab.uncertainty.normal import square_root
 from fishlab.uncertainty.quantities import Quantities, evaluate, finish, model_of, point_estimates
 from fishlab.uncertainty.result import Uncertainty
 
-_R_HAT, _ESS = 1.01, 400  # what Vehtari et al. (2021) ask of a sample
 _LARGEST_WEIGHT = 0.01
 _FREEDOM = 8  # of the t importance function: tails heavier than a well-behaved posterior's
 _BATCH = 500
@@ -67,7 +66,7 @@ def mcmc(
         rows.update({name: _diagnose(v.reshape(chains, keep)) for name, v in values.items()})
         # A quantity that no parameter moves has nothing to mix, provided that the chains moved.
         varying = [row for name, row in rows.items() if np.ptp(values[name]) != 0]
-        good = all(row["r_hat"] <= _R_HAT and row["ess"] >= _ESS for row in varying)
+        good = all(row["r_hat"] <= R_HAT and row["ess"] >= ESS for row in varying)
         return good and bool(np.ptp(x, axis=1).any(axis=1).all())
 
     target = (
@@ -138,7 +137,7 @@ def sir(
         f"The importance weights have collapsed: {proposals:,} proposals are worth {ess:.0f} "
         f"draws, and one has {largest:.1%} of the weight. Raise proposals, or use mcmc."
     )
-    sound = ess >= _ESS and largest <= _LARGEST_WEIGHT
+    sound = ess >= ESS and largest <= _LARGEST_WEIGHT
     return finish(replace(result, diagnostics=diagnostics), fit, problem="" if sound else problem)
 
 

@@ -5,6 +5,8 @@ import warnings
 import numpy as np
 from scipy.special import gammaln, kv
 
+R_HAT, ESS = 1.01, 400  # what Vehtari et al. (2021) ask of a sample
+
 
 def autocorrelation(draws: np.ndarray) -> np.ndarray:
     """The correlation of each draw with the next."""

@@ -12,6 +12,7 @@ from fishlab.methods.model import (
     CanSimulate,
     HasBias,
     HasCovariance,
+    HasFullPosterior,
     HasObservations,
     HasPosterior,
     Model,
@@ -60,6 +61,13 @@ _NEEDS = {
         "it offers no posterior density",
         (HasPosterior,),
         ("adapt", "catch_at_age"),
+    ),
+    "full_posterior": _Need(
+        "The full Bayesian recipe",
+        "full_bayes",
+        "it was built and tested for the statistical catch-at-age model",
+        (HasFullPosterior,),
+        ("catch_at_age",),
     ),
 }
 

@@ -61,14 +61,19 @@ def vulnerable_weight(p: Parameters, known: Known) -> Array:
     return fishery * (known.catch_weight * jnp.sqrt(known.survival))
 
 
+def steady_start(p: Parameters, known: Known, fishery: Array) -> Array:
+    """The first year's expected numbers at age, given the fishery's selectivity."""
+    survival = jnp.exp(-p.natural_mortality) * known.survival[0] * (1 - fishery * p.u_init)
+    return p.r0 * p.r_init * per_recruit(survival, known.plus_group)
+
+
 def project(p: Parameters, known: Known, landings: Array) -> History:
     """Run the stock forward from its first year, taking the landings, (year, replicate)."""
     s, b0 = selectivity(p, known)[0], unfished_biomass(p, known)
     survival, half = jnp.exp(-p.natural_mortality), jnp.exp(-p.natural_mortality / 2)
     initial, later = jnp.split(jnp.exp(p.deviates - known.sigma_r**2 / 2), [len(s) - 1])
     later = jnp.concatenate([later, jnp.ones((len(landings) - len(later), *b0.shape), b0.dtype)])
-    steady = per_recruit(survival * known.survival[0] * (1 - s * p.u_init), known.plus_group)
-    first = p.r0 * p.r_init * steady * jnp.concatenate([initial, p.r_plus[None]])
+    first = steady_start(p, known, s) * jnp.concatenate([initial, p.r_plus[None]])
 
     def harvest_rate(given: Array, fishable: Array) -> Array:
         return given if known.landings_sd else jnp.minimum(given / fishable, MAX_HARVEST)

@@ -67,28 +67,44 @@ def multinomial(observed: Array, expected: Array, size: Array, sampled: Array) -
 LIKELIHOODS = {"robust": robust, "multinomial": multinomial}
 
 
-def misfit(theta: Array, known: Known, data: Data, *, best_q: bool = False) -> Misfit:
-    """The objective's parts, for ``theta`` of shape (parameters, replicates).
+def index_squares(data: Data, expected: Expected, *, best_q: bool) -> Array:
+    """Squared standardised errors, (index, year, replicate).
 
     With `best_q`, each index takes the catchability that fits it best, and not that in ``theta``.
     """
-    p = unpack(theta, known)
-    history = project(p, known, data.landings)
-    expected = expect(p, known, history)
     errors = data.log_index - jnp.stack(expected.log_index)
     if best_q:
         weights = data.index_precision / data.index_precision.sum(axis=1, keepdims=True)
         errors -= (weights * errors).sum(axis=1, keepdims=True)
-    by_year = sum(
+    return data.index_precision * errors**2
+
+
+def composition_misfits(known: Known, data: Data, expected: Expected) -> list[Array]:
+    """For each fleet, the negative log-likelihood of its proportions, (year, replicate)."""
+    return [
         LIKELIHOODS[known.likelihood](data.proportions[f], fitted, data.sample_size[f], seen > 0)
         for f, (fitted, seen) in enumerate(zip(expected.proportions, known.available, strict=True))
-    )
-    landings_weight = 0.5 / known.landings_sd**2 if known.landings_sd else SHORTFALL_PENALTY
+    ]
+
+
+def landings_misfit(known: Known, history: History) -> Array:
+    """The negative log-likelihood of the landings, or the penalty for missing exact ones."""
+    weight = 0.5 / known.landings_sd**2 if known.landings_sd else SHORTFALL_PENALTY
+    return weight * (history.shortfall**2).sum(axis=0)
+
+
+def misfit(theta: Array, known: Known, data: Data, *, best_q: bool = False) -> Misfit:
+    """The objective's parts, for ``theta`` of shape (parameters, replicates)."""
+    p = unpack(theta, known)
+    history = project(p, known, data.landings)
+    expected = expect(p, known, history)
+    squares = index_squares(data, expected, best_q=best_q)
+    by_year = sum(composition_misfits(known, data, expected))
     return Misfit(
-        index=(data.index_precision * errors**2).sum(axis=(0, 1)) / 2,
+        index=squares.sum(axis=(0, 1)) / 2,
         compositions=sum(jnp.unstack(by_year)),  # a reduction here would stop XLA vectorising
         recruitment=(p.deviates**2).sum(axis=0) / (2 * known.sigma_r**2),
-        landings=landings_weight * (history.shortfall**2).sum(axis=0),
+        landings=landings_misfit(known, history),
     )
 
 

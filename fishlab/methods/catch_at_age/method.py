@@ -12,6 +12,7 @@ from fishlab.data.stock import Stock
 from fishlab.errors import DataError
 from fishlab.methods.catch_at_age.estimate import estimate
 from fishlab.methods.catch_at_age.from_stock import Inputs, prepare
+from fishlab.methods.catch_at_age.full_posterior import Carried
 from fishlab.methods.catch_at_age.likelihood import LIKELIHOODS
 from fishlab.methods.catch_at_age.model import CatchAtAge
 from fishlab.methods.catch_at_age.report import make_fit
@@ -51,7 +52,8 @@ def catch_at_age(
     0 come from the spawners of the year before. F is ``-ln(1 - selectivity * harvest rate)``.
 
     A parameter that ends on a bound is named in ``notes``. The delta method treats it as known;
-    the bootstrap and MCMC let it move. All three hold the weights at their final values.
+    the bootstrap and MCMC let it move. All three hold the weights at their final values, and
+    `fishlab.full_bayes` does not.
 
     Args:
         stock: The data, with at least one index.
@@ -112,7 +114,9 @@ def catch_at_age(
     if natural_mortality is not None:
         m = fitted.theta[0, bounds.names.index("M")]
         stock = replace(stock, natural_mortality=pd.DataFrame(m, stock.years, stock.ages))
-    return make_fit(CatchAtAge(stock, known, bounds, fitted), inputs)
+    # Francis's sample sizes allow for correlated errors, which the likelihood cannot see.
+    carried = Carried(free_sd, free_size & (weighting != "francis"))
+    return make_fit(CatchAtAge(stock, known, bounds, fitted, carried), inputs)
 
 
 def _check_among(option: str, value: Any, names: list[str]) -> None:

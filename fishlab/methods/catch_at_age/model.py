@@ -8,6 +8,7 @@ import numpy as np
 from fishlab.data.stock import Stock
 from fishlab.methods.catch_at_age import batched, posterior, resample
 from fishlab.methods.catch_at_age.estimate import Estimate, covariance
+from fishlab.methods.catch_at_age.full_posterior import Carried, FullPosterior
 from fishlab.methods.catch_at_age.inputs import Data, Known
 from fishlab.methods.catch_at_age.parameters import Bounds
 from fishlab.methods.catch_at_age.reference import LOGNORMAL, REFERENCE_POINTS
@@ -39,6 +40,7 @@ class CatchAtAge:
     known: Known
     bounds: Bounds
     fitted: Estimate
+    carried: Carried = Carried()
 
     log_quantities: ClassVar[tuple[str, ...]] = LOGNORMAL
 
@@ -110,3 +112,7 @@ class CatchAtAge:
             spread[0],
             state=lambda x: self.state(posterior.theta_of(x, self.bounds)),
         )
+
+    def full_posterior(self) -> FullPosterior:
+        """The posterior in which the weights that were estimated, and sigma_R, are uncertain."""
+        return FullPosterior(self.known, self.fitted, self.bounds, carried=self.carried)

@@ -6,7 +6,7 @@ parameter keeps its logit, which then has that prior and no effect.
 
 So does catchability, which is integrated out so that chains mix faster. That is exact: the
 likelihood is normal in ln q with a variance that no other parameter changes. Harvest rates, if
-they are parameters, have flat priors on their logits.
+they are parameters, have priors that are flat in their logarithms.
 """
 
 from typing import Any, NamedTuple
@@ -18,7 +18,7 @@ from fishlab._jax import jax, jnp
 from fishlab.methods.catch_at_age.estimate import Estimate
 from fishlab.methods.catch_at_age.inputs import Array, Data, Known, replicates_last
 from fishlab.methods.catch_at_age.likelihood import misfit
-from fishlab.methods.catch_at_age.parameters import Bounds, from_theta, to_theta
+from fishlab.methods.catch_at_age.parameters import Bounds, Parameters, from_theta, to_theta, unpack
 
 
 class Target(NamedTuple):
@@ -51,8 +51,15 @@ def log_density(x: Array, target: Target) -> Array:
     logits, deviates = jnp.split(x.astype(target.lower.dtype), [len(target.lower)])
     place = jax.nn.sigmoid(logits)
     theta = to_theta(jnp.concatenate([target.lower + target.width * place, deviates]), jnp, 0)
-    log_prior = jnp.log(place * (1 - place)).sum(axis=0)
+    log_prior = jnp.log(place * (1 - place)).sum(axis=0) + harvest_prior(
+        unpack(theta, target.known)
+    )
     return (log_prior - sum(misfit(theta, target.known, target.data, best_q=True))).astype(x.dtype)
+
+
+def harvest_prior(p: Parameters) -> Array:
+    """Flat in log u. One flat in the logit would put infinite weight on the greatest rate."""
+    return jax.nn.log_sigmoid(-p.harvest).sum(axis=0) if len(p.harvest) else 0.0
 
 
 def theta_of(x: np.ndarray, bounds: Bounds) -> np.ndarray:

@@ -143,6 +143,6 @@ def _by_age(trials: pd.DataFrame) -> Claim:
     return Claim(
         "The full model does a similar job on ages as on lengths.",
         f"The share of the dispersion that it keeps: {pairs}. We take similar to mean within 0.1. "
-        f"Of {len(trials):,} replicates, {(~trials['converged']).sum()} failed to converge.",
+        f"Of {len(trials):,} trials, {(~trials['converged']).sum()} failed to converge.",
         ((ratio["ages"] - ratio[BASE]).abs() < 0.1).all(),
     )

@@ -32,7 +32,7 @@ def bootstrap_trials(trials: Sequence[Trial], *, replicates: int) -> pd.DataFram
     """
     fits = fit_trials(trials)
     refits = resample.refit(
-        operating.known(), fits, operating.bounds(), _drawn(trials, fits, replicates)
+        operating.known(), fits, operating.bounds(), drawn(trials, fits, replicates)
     )
     return compact(_each_bootstrap(trials, fits, refits))
 
@@ -44,7 +44,7 @@ def refit_trials(trials: Sequence[Trial], *, replicates: int) -> pd.DataFrame:
     data set is treated like a real one: a rough start, and weights estimated again.
     """
     known, bounds, fits = operating.known(), operating.bounds(), fit_trials(trials)
-    data = _drawn(trials, fits, replicates)
+    data = drawn(trials, fits, replicates)
     cold = estimate(known, data, rough_start(known, data, bounds), bounds)
     ways = {
         "From the estimate": resample.refit(known, fits, bounds, data),
@@ -53,7 +53,8 @@ def refit_trials(trials: Sequence[Trial], *, replicates: int) -> pd.DataFrame:
     return compact(*(_each_bootstrap(trials, fits, x).assign(refit=way) for way, x in ways.items()))
 
 
-def _drawn(trials: Sequence[Trial], fits: Estimate, replicates: int) -> Data:
+def drawn(trials: Sequence[Trial], fits: Estimate, replicates: int) -> Data:
+    """Bootstrap data sets, fit by fit."""
     around = (
         resample.fitted_data(operating.known(), select(fits, [i])) for i in range(len(trials))
     )

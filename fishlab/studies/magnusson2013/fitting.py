@@ -8,7 +8,7 @@ import pandas as pd
 
 from fishlab.methods.catch_at_age import batched
 from fishlab.methods.catch_at_age.estimate import Estimate, estimate
-from fishlab.methods.catch_at_age.inputs import select
+from fishlab.methods.catch_at_age.inputs import Data, select
 from fishlab.methods.catch_at_age.reference import REFERENCE_POINTS
 from fishlab.methods.catch_at_age.resample import simulate
 from fishlab.methods.catch_at_age.start import rough_start
@@ -20,12 +20,13 @@ from fishlab.uncertainty.result import Uncertainty
 def fit_trials(
     trials: Sequence[Trial], *, likelihood: str = "robust", reweight: bool = True
 ) -> Estimate:
-    """Fit each trial's data. Without re-weighting, the model is told the true noise."""
-    known, bounds, data = (
-        operating.known(likelihood),
-        operating.bounds(),
-        operating.data_sets(trials),
-    )
+    """Fit each trial's data."""
+    return fit_data(operating.data_sets(trials), likelihood=likelihood, reweight=reweight)
+
+
+def fit_data(data: Data, *, likelihood: str = "robust", reweight: bool = True) -> Estimate:
+    """The paper's estimation model. Without re-weighting, it is told the true noise."""
+    known, bounds = operating.known(likelihood), operating.bounds()
     return estimate(
         known,
         data,

@@ -38,7 +38,7 @@ def mcmc_trials(trials: Sequence[Trial], *, steps: int, max_steps: int, keep: in
         checks = chain_checks(six(posterior.theta_of(x, bounds), landings[chains]).mT)
         return np.all(list(checks.values()), axis=(0, 2))
 
-    chains = _sample(
+    chains = run_chains(
         trials,
         fits,
         bounds,
@@ -75,7 +75,7 @@ def stuck_trials(trials: Sequence[Trial], *, steps: int, keep: int) -> pd.DataFr
     fits, wide = fit_trials(trials), operating.bounds()
     limits = (np.where(fits.on_bound, from_theta(fits.theta), x) for x in (wide.lower, wide.upper))
     bounds = Bounds(wide.names, *limits)
-    chains = _sample(
+    chains = run_chains(
         trials,
         fits,
         bounds,
@@ -87,9 +87,10 @@ def stuck_trials(trials: Sequence[Trial], *, steps: int, keep: int) -> pd.DataFr
     return compact(tidy(trials, "MCMC", {"cdf": (draws <= truths(trials)).mean(axis=0)}))
 
 
-def _sample(
+def run_chains(
     trials: Sequence[Trial], fits: Estimate, bounds: Bounds, **options: Any
 ) -> metropolis.Chains:
+    """One adaptive Metropolis chain for each fit."""
     return metropolis.sample(
         posterior.log_density,
         posterior.target(operating.known(), fits.data, bounds, dtype=np.float32),

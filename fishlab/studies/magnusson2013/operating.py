@@ -1,7 +1,7 @@
 """The operating model: a cod-like stock, fished down and rebuilt, under ten recruitment histories.
 
 Numbers are in thousands and biomass in tonnes. The truth obeys the estimation model's own
-equations, and lies within its bounds but for scenario 7's Rplus (2.12, against a bound of 2).
+equations. Its uinit of 0 is on a bound, and scenario 7's Rplus (2.12) is beyond one (2).
 """
 
 from collections.abc import Sequence

@@ -1,0 +1,70 @@
+"""How well the 90% intervals did. Coverage is in per cent.
+
+So that six quantities can be averaged, widths and scores are in units of each one's mean true value
+in its case. (Each trial's own truth would reward intervals for being low.) Surplus production can
+be near zero, so its unit is MSY's. A trial's score is the mean of its six.
+"""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from fishlab.uncertainty.scores import interval_score
+
+
+def judged(rows: pd.DataFrame) -> pd.DataFrame:
+    """Adds ``hit`` (100 or 0), ``width`` and ``score``, which are NaN where the method failed."""
+    rows = rows.astype(dict.fromkeys(["lower", "upper", "truth"], float))
+    rows = rows.astype({"method": str, "quantity": str})
+    typical = rows.groupby(["case", "quantity"]).truth.mean()
+    unit = typical[
+        list(zip(rows.case, rows.quantity.replace("Surplus", "MSY"), strict=True))
+    ].to_numpy()
+    inside = (rows.lower <= rows.truth) & (rows.truth <= rows.upper)
+    return rows.assign(
+        hit=(100.0 * inside).where(rows.lower.notna()),
+        width=(rows.upper - rows.lower) / unit,
+        score=interval_score(rows.lower, rows.upper, rows.truth) / unit,
+    )
+
+
+def by_trial(rows: pd.DataFrame, by: Sequence[str] = ("method",)) -> pd.DataFrame:
+    """Each trial's mean ``hit``, ``width`` and ``score``, and whether any interval ``failed``."""
+    rows = judged(rows).assign(failed=rows.lower.isna())
+    groups = rows.groupby([*by, "trial"], sort=False)
+    return groups.agg({"hit": "mean", "width": "mean", "score": "mean", "failed": "any"})
+
+
+def by_quantity(rows: pd.DataFrame, by: Sequence[str] = ("method",)) -> pd.DataFrame:
+    """The coverage of each reference point, across."""
+    return judged(rows).groupby([*by, "quantity"], sort=False).hit.mean().unstack(sort=False)
+
+
+def summary(rows: pd.DataFrame, by: Sequence[str] = ("method",)) -> pd.DataFrame:
+    """A row for each group of trials.
+
+    Returns:
+        Mean ``coverage`` and its ``mc_se``; that of the ``worst`` reference point; the median
+        trial's ``width``; the ``mean_score`` and the ``median_score``, which a few enormous
+        intervals cannot sway; and the number of ``trials``, of which some ``failed``.
+    """
+    groups = by_trial(rows, by).groupby(list(by), sort=False)
+    table = groups.agg(
+        coverage=("hit", "mean"),
+        mc_se=("hit", "sem"),
+        width=("width", "median"),
+        mean_score=("score", "mean"),
+        median_score=("score", "median"),
+        trials=("failed", "size"),
+        failed=("failed", "sum"),
+    )
+    table.insert(2, "worst", by_quantity(rows, by).min(axis=1))
+    return table
+
+
+def wins(rows: pd.DataFrame, method: str) -> pd.Series:
+    """Against each other method, the per cent of shared trials in which `method` scored better."""
+    scores = by_trial(rows).score.unstack("method", sort=False)
+    others = scores.drop(columns=method)
+    better = others.gt(scores[method], axis=0).where(others.notna())
+    return 100 * better[scores[method].notna()].astype(float).mean()
