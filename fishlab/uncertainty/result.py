@@ -21,7 +21,6 @@ class Uncertainty:
     Attributes:
         method: How it was made, in words.
         estimate: Each quantity at the best fit.
-        distributions: Each quantity's confidence or posterior distribution.
         failed: How many replicates were left out, as unconverged or not finite.
         converged: Whether the method passed its own checks.
         diagnostics: Those checks, for a chain or an importance sample.
@@ -30,7 +29,7 @@ class Uncertainty:
 
     method: str
     estimate: pd.Series
-    distributions: Mapping[str, Distribution]
+    distributions: Mapping[str, Distribution]  # not promised: use quantile and cdf
     failed: int = 0
     converged: bool = True
     diagnostics: pd.DataFrame | None = None
@@ -167,7 +166,8 @@ class Uncertainty:
             if not least <= share <= 1 - least:
                 notes.append(
                     f"{share:.1%} of the replicates of {name} are below its estimate; the "
-                    f"correction takes that as {ndtr(each[name].z0):.1%}."
+                    f"correction takes that as {ndtr(each[name].z0):.1%}. So large a correction "
+                    "rests on a few replicates in one tail, and its limits may be far too narrow."
                 )
         method = self.method.removesuffix(", bias-corrected") + ", bias-corrected"
         return replace(self, method=method, distributions=each, notes=tuple(dict.fromkeys(notes)))

@@ -59,7 +59,8 @@ class CatchAtAge:
     def notes(self) -> tuple[str, ...]:
         """A warning that every measure of uncertainty repeats."""
         names = ", ".join(self.on_bound)
-        return (f"On a bound, and so taken as known by the delta method: {names}.",) * bool(names)
+        note = f"The best fit has {names} on a bound. The delta method takes that as known."
+        return (note,) * bool(names)
 
     def state(self, theta: np.ndarray) -> State:
         """The states that (replicates, parameters) imply."""

@@ -111,6 +111,8 @@ def _warnings(model: CatchAtAge, data: Data, expected: batched.Prediction) -> li
         "sample_size.": not fitted.settled[0],
         f"A weight is at its limit (index_sd {SMALLEST_SIGMA}, sample_size {LARGEST_SAMPLE:,.0f}): "
         "the model fits those data almost exactly.": at_limit,
+        "The data do not show the size of the unfished stock, so ignore MSY, B0 and the ratios "
+        "to them, or fix steepness.": {"R0", "Rinit"} & set(model.on_bound),
         f"The model's catch falls well short of the landings in {listed(short)}.": len(short),
     }
     return [warning for warning, applies in warnings.items() if applies]
