@@ -42,7 +42,7 @@ class Comparison:
 
     @property
     def table(self) -> pd.DataFrame:
-        """By method: its ``outcome`` and, if it converged, the last year of ``Fit.summary``."""
+        """Each method's ``outcome`` and, if it converged, the last year of ``Fit.summary``."""
         rows: dict[str, Any] = {
             method: {"outcome": "refused" if method in self.refused else "not converged"}
             for method in self.methods

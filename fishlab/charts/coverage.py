@@ -25,7 +25,7 @@ def level_chart(coverage: "Coverage", *, title: str = "Coverage at every level")
 
 
 def cumulative_chart(coverage: "Coverage", *, title: str = "Truth below each stated limit") -> Any:
-    """The left half of Restrepo et al.'s figures. The first grouping is the colour."""
+    """How often the truth lay below each stated limit. The first grouping is the colour."""
     axes = ("Stated probability (%)", "Trials with truth below (%)")
     description = "The share of trials with the truth below each limit, against its probability."
     chart = _against_diagonal(coverage.cumulative(), coverage.by, ("probability", "share"), axes)
@@ -39,7 +39,7 @@ def decile_chart(
     columns: int = 3,
     top: float | None = None,
 ) -> Any:
-    """The right half of Restrepo et al.'s figures, a panel a group. ``top`` fixes the axis (%)."""
+    """How often the truth fell in each stated decile, by group. ``top`` fixes the axis (%)."""
     table = coverage.deciles()
     data = pd.DataFrame({"decile": table["decile"], "share": (100 * table["share"]).round(1)})
     scale = alt.Undefined if top is None else alt.Scale(domain=[0, top], clamp=True)

@@ -19,7 +19,7 @@ class CompositionFit:
     """What a fitting function gives back to `five_step`.
 
     Attributes:
-        parameters: The estimates whose settling ends the procedure, best on a log scale.
+        parameters (array): The estimates whose settling ends the procedure, best on a log scale.
         observed: Each fleet's proportions, with years down and classes across.
         fitted: The model's, likewise.
         converged: Whether this fit succeeded.

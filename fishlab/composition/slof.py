@@ -55,7 +55,7 @@ class LackOfFit:
 
 
 def lack_of_fit(observed: Any, fitted: Any, sample_size: Any) -> LackOfFit:
-    """Fit both SLOF models, and scale the sample sizes down for process error.
+    """Fit Candy's (2008) two models of lack of fit, and scale sizes down for process error.
 
     As in the paper, a class with no fish in any year keeps its degrees of freedom. Sparse classes
     therefore pull the dispersion below 1: pool them first, if there are many.

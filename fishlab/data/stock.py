@@ -205,7 +205,7 @@ class Stock:
 
     @property
     def fbar_range(self) -> tuple[int, int]:
-        """First and last age of mean F: ``fbar_ages``, or its default."""
+        """First and last age of mean F, from ``fbar_ages`` or by default."""
         if self.fbar_ages is not None:
             return self.fbar_ages
         ages = self.true_ages if len(self.true_ages) else self.ages

@@ -22,7 +22,7 @@ class Lab:
         self._status = dict.fromkeys(self.tasks, NOT_ATTEMPTED)
 
     def check(self, number: int, answer: Any) -> None:
-        """Say whether a function is right, and give a hint if it is not. No answer can raise."""
+        """Say whether a function is right, or give a hint. Its errors do not stop the lab."""
         status, message = self._task(number).judge(answer)
         self._status[number] = status
         say(f"**Task {number}: {status}.** {text(message)}")

@@ -134,12 +134,12 @@ def fit_curve(
         predict: A function ``predict(p, x)`` of named parameters, such as
             ``p.a * x / (p.b + x)``. Write it with arithmetic and ``jax.numpy``, so that it can be
             differentiated. It is compiled once, so pass data through ``x`` and not as globals.
-        x: An array that ``predict`` needs: usually one value, or one row, an observation.
+        x: An array that ``predict`` needs: usually a value or a row for each observation.
         observed: The observations.
         start: Each parameter's name and starting value.
         log: Whether errors are normal on the log scale.
-        sd: The errors' standard deviation if it is known, one or one an observation. Otherwise it
-            is estimated from the residuals, and has the prior 1/sigma.
+        sd: The errors' standard deviation if it is known: a number, or one for each observation.
+            Otherwise it is estimated from the residuals, and has the prior 1/sigma.
         log_prior: A function of ``p``, for ``mcmc`` and ``sir`` only. By default, flat.
 
     Warns:

@@ -38,7 +38,7 @@ class Diagnostics:
 
     @property
     def serial_correlation(self) -> pd.DataFrame:
-        """By fleet and age: the ``correlation`` of residuals a year apart, and how many ``pairs``.
+        """The ``correlation`` of residuals a year apart, and their ``pairs``, by fleet and age.
 
         It is the usual lag-1 autocorrelation, and a gap in a series joins no pair. Independent
         errors keep it within about 2 / sqrt(pairs) of zero; a drift in catchability raises it.

@@ -47,7 +47,7 @@ class Fit:
 
     @property
     def summary(self) -> pd.DataFrame:
-        """By year: ``recruitment``, total biomass ``tsb``, ``ssb`` at spawning, and ``fbar``."""
+        """Each year's ``recruitment``, total biomass ``tsb``, ``ssb`` at spawning, and ``fbar``."""
         state = self._state
         with np.errstate(all="ignore"):  # a fit that ran away has said so already
             columns = {name: getattr(state, name) for name in SUMMARY_COLUMNS}

@@ -44,7 +44,7 @@ def ccpue(
         max_iterations: The most rounds.
 
     Returns:
-        A Fit whose ``details["catchability"]`` has, by fleet and age: ``q``, the fleet's own
+        A Fit whose ``details["catchability"]`` has, by fleet and age, ``q``, the fleet's own
         estimate of the last year's ``numbers``, and its ``share`` of the weight.
     """
     return _Regressions(stock, "ccpue", years, skip_years).fit(oldest_ages, start_f, max_iterations)

@@ -30,7 +30,7 @@ class Retrospective:
 
     @cached_property
     def revisions(self) -> pd.DataFrame:
-        """By last year: a peel's estimate for that year over the full fit's, less 1."""
+        """Each peel's estimate for its last year, divided by the full fit's, less 1."""
         full = self.fit.summary
         last = [peel.summary.loc[year] for year, peel in self.peels.items()]
         then = pd.DataFrame(last, list(self.peels), full.columns, dtype=float)
@@ -38,7 +38,7 @@ class Retrospective:
 
     @property
     def rho(self) -> pd.Series:
-        """Mohn's rho for each column of ``Fit.summary``: the mean of `revisions`.
+        """Mohn's rho for each column of ``Fit.summary``, which is the mean of `revisions`.
 
         Mohn (1999) took their sum. The mean is the convention of ICES and of Hurtado-Ferro et al.
         (2015). Above zero, first estimates were higher than the full fit now makes them. Failed

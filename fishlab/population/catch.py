@@ -17,7 +17,7 @@ def mean_survival(z: Array, xp: Any) -> Array:
 
 
 def baranov_catch(numbers: Array, f: Array, m: Array) -> Array:
-    """The catch in numbers, ``C = N F / Z (1 - exp(-Z))`` with ``Z = F + M``.
+    """The catch in numbers, ``C = N (F / Z) (1 - exp(-Z))`` with ``Z = F + M``.
 
     Args:
         numbers: Fish alive at the start of the year.
@@ -32,7 +32,7 @@ def f_from_numbers(catch: Array, numbers: Array, m: Array) -> Array:
     """The fishing mortality that takes a catch from the fish alive at the start of the year.
 
     Returns:
-        F per year, or NaN where there is none: the catch is negative, or is all the fish or more.
+        F per year, or NaN if the catch is negative, or is all the fish or more.
     """
     xp, catch, numbers, m = as_arrays(catch, numbers, m)
     possible = ((catch >= 0) & (catch < numbers)) | ((catch == 0) & (numbers == 0))
@@ -53,7 +53,7 @@ def f_from_survivors(catch: Array, survivors: Array, m: Array) -> Array:
     of the year were ``survivors * exp(F + M)``.
 
     Returns:
-        F per year, or NaN where there is none: the catch is negative, or no fish survive it.
+        F per year, or NaN if the catch is negative, or no fish survive it.
     """
     xp, catch, survivors, m = as_arrays(catch, survivors, m)
     possible = ((catch >= 0) & (survivors > 0)) | ((catch == 0) & (survivors == 0))

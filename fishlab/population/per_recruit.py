@@ -80,7 +80,7 @@ def yield_per_recruit(f: Array, schedule: AgeSchedule) -> Array:
 
 
 def spawners_per_recruit(f: Array, schedule: AgeSchedule) -> Array:
-    """The spawning biomass of one recruit, summed over its life. Arguments as for yield."""
+    """One recruit's spawning biomass over its life. Arguments as for `yield_per_recruit`."""
     curves, f = _prepare(f, schedule)
     return curves.spawners_and_slope(f)[0]
 

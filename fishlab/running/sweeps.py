@@ -57,7 +57,7 @@ def sweep(
         progress: Whether to show progress.
 
     Returns:
-        The table in ``results.csv``: ``run``, the parameters, what was recorded, ``status``
+        The table in ``results.csv``, with ``run``, the parameters, what was recorded, ``status``
         (``"ok"`` or ``"failed"``) and ``error``.
     """
     text, folder = read_text(notebook), Path(out)

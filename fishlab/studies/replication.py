@@ -49,15 +49,16 @@ class Replication:
 
     @cached_property
     def scorecard(self) -> pd.DataFrame:
-        """A row per published number: table, row, column, published, ours, mc_se, verdict, note.
+        """A row for each published number.
 
+        The columns are table, row, column, published, ours, mc_se, verdict and note.
         It has no rows if the study replicates no paper.
         """
         return _frame(find_study(self.study).scorecard(self), Score)
 
     @cached_property
     def claims(self) -> pd.DataFrame:
-        """A row per conclusion of the paper, or aim of the study: claim, evidence, holds."""
+        """Each ``claim`` of the paper or study, our ``evidence``, and whether it ``holds``."""
         return _frame(find_study(self.study).claims(self), Claim).astype({"holds": bool})
 
     def __repr__(self) -> str:

@@ -38,8 +38,8 @@ def bootstrap(
             observed values, which hold errors already (Restrepo et al. 1992).
         quantities: As for `delta`.
         replicates: How many data sets.
-        sd: The errors' standard deviation, one or one an observation, in place of the estimated
-            one. For ``"parametric"`` and ``"perturb"``.
+        sd: The errors' standard deviation, in place of the estimated one: a number, or one for
+            each observation. For ``"parametric"`` and ``"perturb"``.
         bias_correct: Return `Uncertainty.bias_corrected`.
         rng: A seed or a NumPy generator.
 

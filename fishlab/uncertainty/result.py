@@ -104,7 +104,7 @@ class Uncertainty:
 
     @property
     def draws(self) -> pd.DataFrame:
-        """The replicates, a column a quantity, before any bias correction. Delta has no rows."""
+        """Each quantity's replicates, before any bias correction. The delta method has none."""
         return pd.DataFrame({name: each.draws for name, each in self.distributions.items()})
 
     def quantile(self, probabilities: ArrayLike) -> pd.DataFrame:

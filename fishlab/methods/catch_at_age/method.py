@@ -72,8 +72,9 @@ def catch_at_age(
             or a Series by year. Any that is not given is estimated by maximum likelihood.
         sample_size: The effective number of fish aged, likewise; the catch is ``"fishery"``. Any
             that is not given is estimated from the residuals, by refitting until it settles.
-        weighting: How: as the median of the yearly estimates of McAllister & Ianelli (1997), or
-            from the scatter of mean age (Francis 2011).
+        weighting: How those sizes are estimated. ``"mcallister_ianelli"`` is the median of the
+            yearly estimates of McAllister & Ianelli (1997); ``"francis"`` uses the scatter of
+            mean age (Francis 2011).
 
     Returns:
         A fit whose residuals are standardised (Pearson's, for proportions; an index's biomass

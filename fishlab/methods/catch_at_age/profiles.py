@@ -27,7 +27,7 @@ def profile(fit: Fit, /, **values: ArrayLike) -> pd.DataFrame:
         **values: By the names in ``fit.details["parameters"]``, such as ``M=[0.1, 0.2, 0.3]``.
 
     Returns:
-        A row for each combination: the parameters not by year or age, the reference points,
+        A row for each combination, with the parameters not by year or age, the reference points,
         ``converged``, and ``misfit``, the rise in the objective above the fit's.
     """
     model = fit.model

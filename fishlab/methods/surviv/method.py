@@ -60,7 +60,7 @@ def surviv(
         max_iterations: The most rounds.
 
     Returns:
-        A Fit whose ``details`` are ``catchability`` (by fleet and age: ``q``, which is 1/k, and
+        A Fit whose ``details`` are ``catchability`` (by fleet and age, ``q``, which is 1/k, and
         the residual ``sd``) and ``survivors`` (by age in the last year: the ``survivors`` at its
         end, their ``se`` and ``cv``).
     """

@@ -44,16 +44,18 @@ def tune(
 
     Args:
         stock: The data, with at least one index by age that reaches the last year.
-        transform: Whether catchabilities and F are averaged as logarithms, or as they are.
+        transform: Average catchabilities and F as logarithms (``"log"``), or as they are
+            (``"none"``).
         trend: The fleets whose catchability is regressed on time; the others' is constant.
             ``"none"``, ``"all"``, a list of names for a mixed analysis, or ``"commercial"``:
             the indices that span nine months or more and are not named "survey".
-        trend_against: The year, or the logarithm of its number, from 1 in the first year used.
+        trend_against: The ``"year"``, or ``"log_year"``, the logarithm of its number, counted
+            from 1 in the first year used.
         taper_years: Weights fade, tricubically, to zero this many years from their peak.
             With None all years count alike.
         taper_peak: How many years before the last the weight is greatest.
         weighting: How the fleets' estimates of F are combined: by the inverse of the variance
-            of each prediction, or equally.
+            of each prediction (``"inverse_variance"``), or equally (``"equal"``).
         shrink: Whether the tapered mean of earlier F at the same age is one more estimate,
             weighted by how well it would predict a year.
         min_se: The least relative standard error that any estimate is credited with.
@@ -62,7 +64,7 @@ def tune(
         max_iterations: The most rounds.
 
     Returns:
-        A Fit whose ``details["catchability"]`` has, by fleet and age: the ``q`` predicted for the
+        A Fit whose ``details["catchability"]`` has, by fleet and age, the ``q`` predicted for the
         last year, its relative standard error ``se``, the relative ``slope`` with ``slope_se``,
         the fleet's own estimate ``f``, and its ``share`` of the weight.
     """

@@ -69,7 +69,7 @@ def xsa(
             remain, Broyden's method tries a short cut to the same solution.
 
     Returns:
-        A Fit whose ``details`` are:
+        A Fit whose ``details`` are these.
 
         - ``catchability``, by fleet and age: ``q``, ``power``, and the ``sd`` of ln N as the
           series predicts it.
