@@ -117,7 +117,7 @@ def show_revisions(retro: Retrospective) -> None:
     """Each peel's relative difference from the full fit, and their mean."""
     frame = pd.concat([retro.revisions, retro.rho.to_frame("Mohn's rho").T])[list(_LABELS)]
     frame = frame.set_axis(["SSB", "Mean F", "Recruits"], axis="columns")
-    caption = "First estimate over today's estimate, less 1"
+    caption = "Relative difference of each first estimate from today's"
     table(frame.rename_axis("last year").reset_index(), caption, decimals=2)
 
 
@@ -128,7 +128,10 @@ def show_intervals(results: Mapping[str, Uncertainty], level: float, year: int) 
     frame = frame.rename(index=_LABELS, level=0)[["estimate", "lower", "median", "upper"]]
     title = f"{100 * level:g}% intervals for {year}"
     table(frame.reset_index(), title)
-    bullets(f"{name}: {' '.join(r.notes)}" for name, r in results.items() if r.notes)
+    sharing: dict[str, list[str]] = {}
+    for name, result in results.items():
+        sharing.setdefault(" ".join(result.notes), []).append(name)
+    bullets(f"{' and '.join(names)}: {notes}" for notes, names in sharing.items() if notes)
     labels = {"ssb": "SSB (t)", "fbar": "Mean F (per year)"}
     return interval_chart(results, level=level, labels=labels, title=title)
 
