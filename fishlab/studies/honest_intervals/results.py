@@ -6,10 +6,14 @@ be near zero, so its unit is MSY's. A trial's score is the mean of its six.
 """
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from fishlab.uncertainty.scores import interval_score
+
+if TYPE_CHECKING:
+    from fishlab.studies.replication import Replication
 
 
 def judged(rows: pd.DataFrame) -> pd.DataFrame:
@@ -68,3 +72,21 @@ def wins(rows: pd.DataFrame, method: str) -> pd.Series:
     others = scores.drop(columns=method)
     better = others.gt(scores[method], axis=0).where(others.notna())
     return 100 * better[scores[method].notna()].astype(float).mean()
+
+
+def candidates(run: "Replication", experiments: Sequence[str]) -> pd.DataFrame:
+    """The `summary` of these experiments' methods, with processor ``seconds`` a data set."""
+    tables = []
+    for name in experiments:
+        table = summary(run.experiments[name])
+        tables.append(table.assign(seconds=run.seconds[name] / table.trials.sum()))
+    return pd.concat(tables)
+
+
+def papers_own(magnusson: "Replication", name: str, trials: int) -> pd.DataFrame:
+    """A row like those of `candidates`, from the ``mcmc`` or ``bootstrap`` of the paper's study."""
+    rows = magnusson.experiments[name]
+    rows = rows[(rows.trial < trials) & (rows.method != "Raw")].rename(columns={"scenario": "case"})
+    return summary(rows).assign(
+        seconds=magnusson.seconds[name] / magnusson.settings[name]["trials"]
+    )

@@ -1,4 +1,7 @@
-"""The search for a recipe, on the data sets of the paper's ten scenarios."""
+"""The search for a recipe, on the data sets of the paper's ten scenarios.
+
+Like the paper's methods, a candidate is told the true sigma_R unless it treats it as uncertain.
+"""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -36,11 +39,12 @@ PRIOR_STEPS: dict[str, dict[str, Any]] = {
 
 
 def delta_trials(trials: Sequence[Trial]) -> pd.DataFrame:
-    """The delta method with the multinomial likelihood, and then with more logarithms."""
+    """The paper's delta method; with the multinomial likelihood; and with more logarithms too."""
     sets = published_sets(trials)
     fits = fit_data(sets.data, likelihood="multinomial")
     positive = [name for name in REFERENCE_POINTS if name != "Surplus"]
     return compact(
+        procedures.delta(sets, fit_data(sets.data)),
         procedures.delta(sets, fits, name="Multinomial"),
         procedures.delta(sets, fits, name="Log scales", log=positive),
     )
