@@ -94,6 +94,7 @@ def tidy(trials: Sequence[Trial], method: str, columns: Mapping[str, Any]) -> pd
     )
 
 
+@np.errstate(over="ignore")  # a limit beyond single precision is stored as infinite
 def compact(*frames: pd.DataFrame) -> pd.DataFrame:
     """Rows end to end, in the types that they are stored in."""
     rows = pd.concat(frames, ignore_index=True)

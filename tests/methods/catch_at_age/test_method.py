@@ -8,13 +8,16 @@ import pytest
 
 import fishlab
 from fishlab import DataError, assess
+from fishlab._jax import jax
 from fishlab.charts.catch_at_age import composition_chart, index_chart
 from fishlab.charts.fit import residual_bubbles
 from fishlab.composition.francis import francis
 from fishlab.composition.mcallister_ianelli import mcallister_ianelli
 from fishlab.data import Index, Stock, load_stock
 from fishlab.methods.catch_at_age import profile
+from fishlab.methods.catch_at_age.from_stock import prepare
 from fishlab.methods.catch_at_age.parameters import from_theta
+from fishlab.methods.catch_at_age.report import make_fit
 from fishlab.studies.magnusson2013 import operating
 
 PAPER = {"natural_mortality": "estimate", "dome": "estimate", "landings_sd": 0}
@@ -104,6 +107,51 @@ def test_the_posterior_is_near_the_delta_methods_normal(fit):
     assert 0.1 < chains.cdf(normal.estimate)["Bcurrent"] < 0.9
 
 
+def test_the_full_posterior_has_the_fits_own_dynamics(awkward):
+    model = awkward[0].model
+    posterior = model.full_posterior()
+    assert not posterior.target(1).index_freedom.any()  # these weights were given
+    assert not posterior.target(1).composition_freedom.any()
+    again = model.state(posterior.theta(posterior.start))
+    np.testing.assert_allclose(again.numbers[0, :, 0], awkward[1].iloc[:-1, 0], rtol=1e-3)
+    x = posterior.start + np.random.default_rng(1).normal(0, 0.1, posterior.start.shape)
+    numbers = model.state(posterior.theta(x)).numbers[0]
+    classes = np.log(np.r_[numbers[0, :-1], numbers[1:, 0]])
+    np.testing.assert_allclose(classes, x[0, len(posterior.lower) :][: len(classes)])
+
+
+def test_no_posterior_levels_off_at_the_greatest_harvest_rate(awkward):
+    model = awkward[0].model
+    flat, full = model.posterior(), model.full_posterior()
+    for density, start, data, last_harvest in [
+        (flat.log_density, flat.start, flat.data, -1),
+        (full.log_density, full.start[0], full.target(1, float), -2),
+    ]:
+        x = np.stack([start, start], axis=1)
+        x[last_harvest] = 30, 40
+        assert np.diff(jax.jit(density)(x, data)) == pytest.approx(-10, abs=1e-3)
+
+
+def test_full_bayes_holds_an_awkward_truth_and_says_that_short_chains_are_short(awkward):
+    fit, numbers = awkward
+    quantities = {"old": lambda s: s.numbers[-1, -1], "m": lambda s: s.natural_mortality[0, 0]}
+    with pytest.warns(fishlab.ConvergenceWarning, match="not mixed"):
+        result = fishlab.full_bayes(fit, quantities=quantities, chains=4, draws=200, rng=1)
+    assert 0.2 < result.cdf({"old": numbers.iloc[-2, -1]}).item() < 0.8
+    normal = fishlab.delta(fit, quantities=quantities)
+    assert result.se["old"] == pytest.approx(normal.se["old"], rel=0.4)
+    assert len(result.draws) == 200 and (result.draws["m"] == 0.5).all()
+    assert not result.converged and result.diagnostics.r_hat["old"] < 1.1
+
+
+def test_full_bayes_refuses_what_it_cannot_do(stock, fit):
+    with pytest.raises(DataError, match="instead: catch_at_age"):
+        fishlab.full_bayes(assess(stock, "conven"))
+    for options in ({"chains": 1}, {"draws": 10}, {"draws": "many"}):
+        with pytest.raises(DataError, match=next(iter(options))):
+            fishlab.full_bayes(fit, **options)
+
+
 def test_the_fit_takes_the_landings(stock, fit):
     taken = fit.numbers * np.exp(-0.1) * -np.expm1(-fit.fishing_mortality) * stock.catch_weight
     np.testing.assert_allclose(taken.sum(axis=1), (stock.catch * stock.catch_weight).sum(axis=1))
@@ -120,6 +168,16 @@ def test_estimated_weights_are_those_of_the_residuals(fit):
     assert weights.index_sd["survey"] == pytest.approx(sigma, rel=0.005)
     for fleet, size in weights.sample_size.items():
         assert size == pytest.approx(np.median(mcallister_ianelli(*by_year(fit, fleet))), 0.005)
+    uncertain = fit.model.full_posterior().target(1)
+    assert uncertain.index_freedom.item() == 19 and (uncertain.composition_freedom > 150).all()
+
+
+def test_a_fit_says_when_it_cannot_see_the_unfished_stock(fit, stock):
+    inputs = prepare(stock, own_mortality=True, sigma_r=0.6, landings_sd=0, likelihood="robust")
+    for column, warned in [(0, True), (1, True), (4, False)]:  # R0, Rinit, h
+        fitted = fit.model.fitted._replace(on_bound=np.arange(40)[None] == column)
+        notes = make_fit(replace(fit.model, fitted=fitted), inputs).notes
+        assert any("ignore MSY" in note for note in notes) == warned
 
 
 def test_given_weights_are_kept_and_the_others_can_be_francis(stock):
@@ -131,6 +189,7 @@ def test_given_weights_are_kept_and_the_others_can_be_francis(stock):
     np.testing.assert_allclose(fit.details["indices"].index_sd, 0.25)
     again = francis(*by_year(fit, "survey"), used["survey"], stock.ages)
     np.testing.assert_allclose(used["survey"], again, rtol=0.005)
+    assert not fit.model.full_posterior().target(1).composition_freedom.any()
 
 
 def test_a_profile_curves_as_the_standard_error_says(fit):
