@@ -23,6 +23,10 @@ parts:
     chapters:
       - file: notebooks/chapters/sample_size
       - file: notebooks/chapters/lack_of_fit
+  - caption: Putting it together
+    chapters:
+      - file: notebooks/chapters/honest_intervals
+      - file: notebooks/chapters/choosing
   - caption: Labs
     chapters:
       - file: book/manual/teaching

@@ -35,7 +35,9 @@ def interval_chart(
     table = table.reset_index()
     labels = labels or {name: name for name in table["quantity"].unique()}
     panels = [
-        _intervals(table[table["quantity"] == name], label, (truth or {}).get(name))
+        _intervals(
+            table[table["quantity"] == name], label, ({} if truth is None else truth).get(name)
+        )
         for name, label in labels.items()
     ]
     chart = panels[0]

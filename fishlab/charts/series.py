@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from itertools import cycle
 from typing import Any
 
-from fishlab.charts.theme import BLUE, COLOURS, GREEN, GREY, ORANGE, RED
+from fishlab.charts.theme import BLUE, COLOURS, GREEN, GREY, ORANGE, PURPLE, RED
 
 _SOLID, _DASHED = (1, 0), (4, 4)
 _DASHES = (_SOLID, (7, 3), (2, 2), (9, 3, 2, 3), (13, 4), (2, 5))
@@ -15,6 +15,7 @@ _MEANINGS = {
     r"^ours$|\bdelta\b": BLUE,
     r"^(?=.*\b(bootstrap|npb)\b).*(?<!un)(corrected|\bbc)\b": RED,
     r"^(the )?paper('s)?$|\b(bootstrap|npb)\b": ORANGE,
+    r"^full bayes$": PURPLE,
     r"\b(mcmc|sir|posterior|bayes)\b": GREEN,
 }
 
