@@ -85,7 +85,10 @@ def _members(name, kind, members):
     if issubclass(kind, BaseException):
         yield f"{name} is a {kind.__base__.__name__}"
     described = inspect.getdoc(kind).partition("Attributes:\n")[2]
-    yield from (f"{name}.{each}" for each in re.findall(r"^    (\w+):", described, re.MULTILINE))
+    yield from (
+        f"{name}.{each}"
+        for each in re.findall(r"^    (\w+)(?: \(.*?\))?:", described, re.MULTILINE)
+    )
     for member in vars(kind) if members is None else members:
         found = inspect.getattr_static(kind, member)
         if member.startswith("_") or member in EXCLUDED:

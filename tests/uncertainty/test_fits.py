@@ -147,7 +147,7 @@ def test_what_cannot_be_done_is_explained(xsa, call, message):
 @pytest.mark.parametrize("method", fishlab.METHODS)
 def test_a_refusal_recommends_exactly_the_methods_that_would_do(xsa, method):
     fit = fishlab.assess(noisy()[0], method)
-    for need in ("covariance", "bias", "observations", "posterior"):
+    for need in ("covariance", "bias", "observations", "posterior", "full_posterior"):
         with pytest.raises(DataError) as refusal:
             model_of(replace(xsa, model=None), need)
         if method in str(refusal.value).split("instead: ")[1].rstrip(".").split(", "):

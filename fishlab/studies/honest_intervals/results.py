@@ -45,7 +45,7 @@ def by_quantity(rows: pd.DataFrame, by: Sequence[str] = ("method",)) -> pd.DataF
 
 
 def summary(rows: pd.DataFrame, by: Sequence[str] = ("method",)) -> pd.DataFrame:
-    """A row for each group of trials.
+    """A row for each group of trials. An interval that is missing is counted, but not scored.
 
     Returns:
         Mean ``coverage`` and its ``mc_se``; that of the ``worst`` reference point; the median
