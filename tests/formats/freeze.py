@@ -4,6 +4,7 @@ A sample stands for files on users' disks, so once released it is never replaced
 version of a format, add samples under new names.
 """
 
+import json
 import os
 import shutil
 import sys
@@ -42,6 +43,17 @@ def sweep(path):
 
     with mock.patch.object(sweeps, "execute", execute), suppress(KeyboardInterrupt):
         fishlab.sweep(source, grid, out=path, workers=1, progress=False)
+    for executed in path.glob("runs/*.ipynb"):
+        clear_outputs(executed)
+
+
+def clear_outputs(path):
+    """No notebook is committed with outputs. A sweep resumes from its runs' JSON files alone."""
+    notebook = json.loads(path.read_text(encoding="utf-8"))
+    for cell in notebook["cells"]:
+        if cell["cell_type"] == "code":
+            cell.update(outputs=[], execution_count=None)
+    path.write_text(json.dumps(notebook, indent=1) + "\n", encoding="utf-8")
 
 
 def real_study(name, path):

@@ -171,7 +171,11 @@ def test_a_finished_sweep_opens_whole_and_is_left_alone(sample):
     before = contents(folder)
     check_sweep(resume_sweep(folder), frozen=[True] * 3)
     assert contents(folder) == before
-    executed = (folder / "runs/00003.ipynb").read_text()
+
+
+def test_rows_that_a_notebook_recorded_can_still_be_read():
+    shown = json.loads((SAMPLES / "recorded_rows.json").read_text())  # as `record` displayed it
+    executed = json.dumps({"cells": [{"outputs": [{"data": shown}]}]})
     assert recorded_rows(executed) == [{"half": 1.5, "endless": math.inf, "frozen": True}]
     with pytest.raises(DataError, match="newer fishlab"):
         recorded_rows(executed.replace('"format": 1', f'"format": {NEWER}'))
